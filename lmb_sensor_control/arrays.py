@@ -1,0 +1,32 @@
+"""Array types, and sums over groups of rows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+TINY = 1e-300
+"""A floor for denominators that are zero only where the numerator is."""
+
+
+def group_sum(group: IntArray, values: FloatArray, size: int) -> FloatArray:
+    """Sum the rows of `values` (rows, ...) that share a `group` (rows,), giving (size, ...)."""
+    if values.ndim == 1:
+        return np.bincount(group, values, size).astype(float, copy=False)
+    shape = values.shape[1:]
+    width = int(np.prod(shape))
+    slots = (group[:, None] * width + np.arange(width)).ravel()
+    total = np.bincount(slots, values.ravel(), size * width)
+    return total.astype(float, copy=False).reshape(size, *shape)
+
+
+def group_argmax(group: IntArray, values: FloatArray, size: int) -> IntArray:
+    """The row with the largest value in each group, (size,); -1 for a group without rows."""
+    order = np.lexsort((values, group))
+    last = np.ones(len(order), dtype=bool)
+    last[:-1] = group[order[1:]] != group[order[:-1]]
+    best = np.full(size, -1)
+    best[group[order[last]]] = order[last]
+    return best

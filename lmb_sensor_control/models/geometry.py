@@ -1,0 +1,39 @@
+"""Planar geometry. A pose is (..., 3): x, y, yaw. All functions broadcast over leading axes."""
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray
+
+
+def wrap_angle(angle: FloatArray) -> FloatArray:
+    """The same angle within [-π, π]."""
+    return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+
+
+def range_and_bearing(pose: FloatArray, positions: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Range and bearing of `positions` (..., 2) as seen from `pose`."""
+    east = positions[..., 0] - pose[..., 0]
+    north = positions[..., 1] - pose[..., 1]
+    return np.sqrt(east * east + north * north), wrap_angle(np.arctan2(north, east) - pose[..., 2])
+
+
+def to_positions(pose: FloatArray, detections: FloatArray) -> FloatArray:
+    """Map positions (..., 2) of range-bearing `detections` (..., 2) made from `pose`."""
+    direction = detections[..., 1] + pose[..., 2]
+    unit = np.stack([np.cos(direction), np.sin(direction)], axis=-1)
+    return pose[..., :2] + detections[..., :1] * unit
+
+
+def compose(parent: FloatArray, child: FloatArray) -> FloatArray:
+    """The map pose of `child`, which is given in the frame of `parent`."""
+    cos, sin = np.cos(parent[..., 2]), np.sin(parent[..., 2])
+    x = parent[..., 0] + cos * child[..., 0] - sin * child[..., 1]
+    y = parent[..., 1] + sin * child[..., 0] + cos * child[..., 1]
+    return np.stack([x, y, wrap_angle(parent[..., 2] + child[..., 2])], axis=-1)
+
+
+def invert(pose: FloatArray) -> FloatArray:
+    """The pose that undoes `pose`: `compose(pose, invert(pose))` is zero."""
+    cos, sin = np.cos(pose[..., 2]), np.sin(pose[..., 2])
+    x, y = pose[..., 0], pose[..., 1]
+    return np.stack([-cos * x - sin * y, sin * x - cos * y, -pose[..., 2]], axis=-1)

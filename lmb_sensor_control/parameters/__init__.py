@@ -1,0 +1,1 @@
+"""Every parameter, defined once with its type, unit, default, bounds and meaning."""

@@ -1,0 +1,137 @@
+"""How a parameter is defined, and how a value is checked against its definition."""
+
+import dataclasses
+import functools
+import math
+import numbers
+import typing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lmb_sensor_control.errors import InputError
+
+_BOOLEANS = {"true": True, "false": False}
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One parameter. `kind` is its type or, if `is_list`, the type of each item."""
+
+    default: Any
+    unit: str
+    description: str
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    choices: tuple[str, ...] = ()
+    length: int | None = None
+    multiple_of: int = 1
+    live: bool = True
+    kind: type = float
+    is_list: bool = False
+
+    def check(self, name: str, value: object) -> Any:
+        """Return `value` in the parameter's type, or raise an InputError that names `name`."""
+        if not self.is_list:
+            return self._check_item(name, value)
+        items = _as_list(value)
+        if self.length is not None and len(items) != self.length:
+            raise InputError(f"{name} needs {self.length} values, not {len(items)}")
+        if len(items) % self.multiple_of:
+            raise InputError(
+                f"{name} needs values in groups of {self.multiple_of}, not {len(items)}"
+            )
+        return tuple(self._check_item(name, item) for item in items)
+
+    def allowed(self) -> str:
+        """The bounds or choices in words; empty if there are none."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        bounds = (("above", self.above), ("at least", self.at_least), ("at most", self.at_most))
+        return " and ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
+
+    def _check_item(self, name: str, value: object) -> Any:
+        if self.kind is bool:
+            return _as_boolean(name, value)
+        if self.kind is str:
+            item: Any = _as_text(name, value)
+            valid = not self.choices or item in self.choices
+        else:
+            item = _as_number(name, value, self.kind)
+            valid = (
+                (self.above is None or item > self.above)
+                and (self.at_least is None or item >= self.at_least)
+                and (self.at_most is None or item <= self.at_most)
+            )
+        if not valid:
+            raise InputError(f"{name} must be {self.allowed()}, not {_show(value)}")
+        return item
+
+
+def parameter(default: Any, unit: str, description: str, **rules: Any) -> Any:
+    """A dataclass field that is a parameter; `rules` are further fields of `Definition`.
+
+    The field's annotation is bool, int, float, str, or a tuple of one of them. `live=False` marks
+    a parameter that a running node cannot change.
+    """
+    definition = Definition(default, unit, description, **rules)
+    return dataclasses.field(default=default, metadata={"definition": definition})
+
+
+@functools.cache
+def definitions(group: type) -> dict[str, Definition]:
+    """The parameters of a group's dataclass, by field name."""
+    hints = typing.get_type_hints(group)
+    found = {}
+    for field in dataclasses.fields(group):
+        items = typing.get_args(hints[field.name])
+        kind = items[0] if items else hints[field.name]
+        found[field.name] = dataclasses.replace(
+            field.metadata["definition"], kind=kind, is_list=bool(items)
+        )
+    return found
+
+
+def _show(value: object) -> str:
+    return "an empty value" if value is None else repr(value)[:60]
+
+
+def _as_list(value: object) -> list[object]:
+    """ROS cannot pass an empty list, so an empty string stands for one, and text is split."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.strip("[] ").split(",") if item.strip()]
+    if isinstance(value, typing.Sequence | np.ndarray):
+        return list(value)
+    return [value]
+
+
+def _as_boolean(name: str, value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in _BOOLEANS:
+        raise InputError(f"{name} must be true or false, not {_show(value)}")
+    return _BOOLEANS[word]
+
+
+def _as_text(name: str, value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{name} must be text, not {_show(value)}")
+    return str(value)
+
+
+def _as_number(name: str, value: object, kind: type) -> float:
+    number = math.nan
+    if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            pass
+    if not abs(number) <= _LARGEST:
+        raise InputError(f"{name} must be a number within ±{_LARGEST:g}, not {_show(value)}")
+    if kind is int:
+        if not number.is_integer():
+            raise InputError(f"{name} must be a whole number, not {_show(value)}")
+        return int(number)
+    return number

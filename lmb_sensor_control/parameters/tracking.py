@@ -1,0 +1,188 @@
+"""Parameters of the sensors, the targets' motion and the filter."""
+
+import math
+from dataclasses import dataclass
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_COORDINATE, MAX_PARTICLES, MAX_TRACKS
+from lmb_sensor_control.parameters.schema import parameter
+
+FILTERS = ("lmb", "lmb-gaussian", "cbmember")
+
+
+@dataclass(frozen=True)
+class SensorParameters:
+    """A range-bearing sensor. `sensors.NAME` overrides `sensor` for scans with that sensor id."""
+
+    range_std: float = parameter(0.1, "m", "Standard deviation of range noise.", at_least=1e-6)
+    range_std_growth: float = parameter(
+        0.0, "m/m", "Added to `range_std` for each metre of range.", at_least=0, at_most=1
+    )
+    bearing_std: float = parameter(
+        0.02, "rad", "Standard deviation of bearing noise.", at_least=1e-8, at_most=1
+    )
+    lateral_std: float = parameter(
+        0.0,
+        "m",
+        "Noise across the line of sight that is the same at any range, as from a target's width.",
+        at_least=0,
+    )
+    min_range: float = parameter(0.0, "m", "Nearest range in view.", at_least=0)
+    max_range: float = parameter(
+        20.0, "m", "Farthest range in view.", above=0, at_most=MAX_COORDINATE
+    )
+    field_of_view: float = parameter(
+        2 * math.pi,
+        "rad",
+        "Full width of the view, centred on the forward axis. 6.28 or more is all round.",
+        above=0,
+        at_most=6.3,
+    )
+    detection_probability: float = parameter(
+        0.9,
+        "",
+        "Chance to detect a target that is in view, near and not hidden.",
+        at_least=0,
+        at_most=1,
+    )
+    falloff_range: float = parameter(
+        0.0, "m", "Range beyond which detection falls off (R0 in eq. 38).", at_least=0
+    )
+    falloff_rate: float = parameter(
+        0.0, "1/m", "Share of the detection probability lost per metre (h in eq. 38).", at_least=0
+    )
+    hidden_fraction: float = parameter(
+        0.0,
+        "",
+        "Share of the time that a target in view is hidden. Above 0, misses come in runs.",
+        at_least=0,
+        at_most=0.99,
+    )
+    hidden_time: float = parameter(2.0, "s", "Mean length of a hidden spell.", above=0)
+    clutter_rate: float = parameter(
+        1.0, "1/scan", "Mean number of false detections, even in range and bearing.", at_least=0
+    )
+    mount: tuple[float, ...] = parameter(
+        (0.0, 0.0, 0.0), "m, m, rad", "Pose of the sensor on the base: x, y, yaw.", length=3
+    )
+
+    def __post_init__(self) -> None:
+        if self.min_range >= self.max_range:
+            raise InputError(f"min_range must be below max_range ({self.max_range:g})")
+
+
+@dataclass(frozen=True)
+class MotionParameters:
+    """How targets move and how long they last."""
+
+    model: str = parameter(
+        "constant-velocity",
+        "",
+        "Motion model.",
+        choices=("constant-velocity", "coordinated-turn"),
+        live=False,
+    )
+    acceleration_std: float = parameter(
+        0.5, "m/s²", "Random acceleration per axis, as a mean over one second.", above=0
+    )
+    turn_acceleration_std: float = parameter(
+        math.pi / 180, "rad/s²", "Random change of the turn rate in one second.", above=0
+    )
+    survival_probability: float = parameter(
+        0.99, "", "Chance that a target lasts one more second.", above=0, at_most=1
+    )
+
+
+@dataclass(frozen=True)
+class BirthParameters:
+    """Measurement-driven birth: any detection that no track explains may be a new target."""
+
+    rate: float = parameter(
+        0.1,
+        "1/s",
+        "New targets in a sensor's view. With 0 here and in `initial_count`, only `birth_terms` "
+        "start tracks.",
+        at_least=0,
+    )
+    initial_count: float = parameter(
+        1.0, "", "Targets expected in a sensor's view at its first scan.", at_least=0
+    )
+    speed_std: float = parameter(1.0, "m/s", "Spread of a new target's velocity per axis.", above=0)
+    turn_rate_std: float = parameter(0.1, "rad/s", "Spread of a new target's turn rate.", above=0)
+
+
+@dataclass(frozen=True)
+class BirthTermParameters:
+    """A fixed place where targets appear."""
+
+    probability: float = parameter(
+        0.02, "", "Chance of a birth here in one second.", at_least=0, at_most=1
+    )
+    mean: tuple[float, ...] = parameter(
+        (0.0,) * 5, "m, m, m/s, m/s, rad/s", "Mean state: x, y, vx, vy, turn rate.", length=5
+    )
+    std: tuple[float, ...] = parameter(
+        (1.0, 1.0, 1.0, 1.0, 0.1),
+        "m, m, m/s, m/s, rad/s",
+        "Standard deviation of each part of the state.",
+        length=5,
+        above=0,
+    )
+
+
+@dataclass(frozen=True)
+class ClutterParameters:
+    """Learning where false detections fall."""
+
+    learn: bool = parameter(False, "", "Learn the clutter intensity online.")
+
+
+@dataclass(frozen=True)
+class FilterParameters:
+    """The filter and its approximations."""
+
+    type: str = parameter("lmb-gaussian", "", "The filter.", choices=FILTERS, live=False)
+    particles: int = parameter(
+        1000, "", "Particles per track.", at_least=10, at_most=MAX_PARTICLES, live=False
+    )
+    association: str = parameter(
+        "marginal",
+        "",
+        "`marginal` is exact in small groups and uses belief propagation in large ones. `ranked` "
+        "is the paper's truncation: K shortest paths, then Murty's ranked assignment.",
+        choices=("marginal", "ranked"),
+    )
+    hypotheses: int = parameter(
+        100, "", "Hypotheses per group that `ranked` keeps.", at_least=1, at_most=100_000
+    )
+    gate: float = parameter(
+        5.0, "σ", "Mahalanobis distance beyond which a pair is ignored.", at_least=1, at_most=100
+    )
+    prune_existence: float = parameter(
+        1e-3, "", "Tracks less likely than this are dropped.", above=0, at_most=0.5
+    )
+    max_tracks: int = parameter(
+        5000, "", "The least likely tracks beyond this are dropped.", at_least=1, at_most=MAX_TRACKS
+    )
+    max_delay: float = parameter(
+        0.5, "s", "A scan up to this much older than the newest is still used.", at_least=0
+    )
+    seed: int = parameter(0, "", "Seed of the particle filters.", at_least=0, live=False)
+
+
+@dataclass(frozen=True)
+class ReportParameters:
+    """Which tracks are reported."""
+
+    confirm_existence: float = parameter(
+        0.7, "", "A track is reported once its existence exceeds this.", at_least=0, at_most=1
+    )
+    drop_existence: float = parameter(
+        0.4, "", "It then stays reported until its existence falls to this.", at_least=0, at_most=1
+    )
+    max_position_std: float = parameter(
+        0.0,
+        "m",
+        "A track less certain than this (root of σx² + σy²) is kept but not reported. 0: no limit.",
+        at_least=0,
+    )
