@@ -1,13 +1,124 @@
 """Parameters of the planner and of the platform that it steers."""
 
+import re
 from dataclasses import dataclass
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_CANDIDATES
+from lmb_sensor_control.parameters.schema import parameter
+
+OBJECTIVES = (
+    "peecs",
+    "peecs-paper",
+    "renyi",
+    "cauchy-schwarz",
+    "pent",
+    "cardinality-variance",
+    "gospa",
+    "stay",
+    "random",
+    "centroid",
+    "patrol",
+)
 
 
 @dataclass(frozen=True)
 class PlannerParameters:
-    """Planner parameters."""
+    """What the planner minimises, and over which commands."""
+
+    objective: str = parameter(
+        "peecs", "", f"One of {', '.join(OBJECTIVES)}, or your own class as `module:Class`."
+    )
+    period: float = parameter(1.0, "s", "Time between decisions.", at_least=1e-3)
+    step_time: float = parameter(
+        0.0,
+        "s",
+        "Time that a command has to reach its goal, where it is scored. 0: `period`.",
+        at_least=0,
+    )
+    directions: int = parameter(
+        8, "", "Directions of travel to try.", at_least=1, at_most=MAX_CANDIDATES
+    )
+    rings: int = parameter(
+        2,
+        "",
+        "Distances to try in each direction, evenly up to `platform.max_speed` × `step_time`.",
+        at_least=1,
+        at_most=MAX_CANDIDATES,
+    )
+    turns: int = parameter(
+        2,
+        "",
+        "Turns to try to each side at each position, unless the sensor sees all round.",
+        at_least=0,
+        at_most=MAX_CANDIDATES,
+    )
+    cardinality_weight: float = parameter(
+        0.5, "", "Weight of the cardinality error in PEECS (η in eq. 28).", at_least=0, at_most=1
+    )
+    error_scale: float = parameter(
+        0.0, "m", "Position error at which a target counts as lost. 0: `score.cutoff`.", at_least=0
+    )
+    min_existence: float = parameter(
+        0.01, "", "Tracks less likely than this are not planned for.", at_least=0, at_most=1
+    )
+    measurement_samples: int = parameter(
+        0,
+        "",
+        "Measurement sets to sample for eq. 1's expectation. 0: the ideal set (PIMS).",
+        at_least=0,
+        at_most=10_000,
+    )
+    targets_of_interest: tuple[int, ...] = parameter(
+        (), "", "Labels of the tracks to serve. Empty: all.", at_least=0
+    )
+    search_weight: float = parameter(
+        0.5, "", "Cost of one undetected target, with `search.enabled`.", at_least=0
+    )
+    pull: float = parameter(
+        0.05,
+        "",
+        "Weight of the pull towards lost tracks and undetected targets that no command brings "
+        "into view. 0: none.",
+        at_least=0,
+    )
+    horizon: int = parameter(1, "", "Steps to look ahead.", at_least=1, at_most=100)
+    max_evaluations: int = parameter(
+        5000,
+        "",
+        "Poses to score for one robot before look-ahead stops. The first step is always scored.",
+        at_least=1,
+        at_most=1_000_000,
+    )
+    coordinate: bool = parameter(
+        True, "", "Robots choose in turn, share the work and keep apart. False: each plans alone."
+    )
+    patrol_route: tuple[float, ...] = parameter(
+        (),
+        "m",
+        "Waypoints of `patrol`: x, y, x, y and so on. Empty: a loop that covers the area.",
+        multiple_of=2,
+    )
+    seed: int = parameter(0, "", "Seed of the planner's random draws.", at_least=0, live=False)
+
+    def __post_init__(self) -> None:
+        if self.objective not in OBJECTIVES and not re.fullmatch(r"\w[\w.]*:\w+", self.objective):
+            raise InputError(
+                f"objective must be one of {', '.join(OBJECTIVES)}, or module:Class, "
+                f"not {self.objective[:60]!r}"
+            )
 
 
 @dataclass(frozen=True)
 class PlatformParameters:
-    """Platform parameters."""
+    """The robot that carries the sensor."""
+
+    max_speed: float = parameter(0.5, "m/s", "Top speed. 0: the sensor only pans.", at_least=0)
+    max_turn_rate: float = parameter(1.0, "rad/s", "Top turn rate. 0: it never turns.", at_least=0)
+    radius: float = parameter(0.3, "m", "Distance that goals keep from obstacles.", at_least=0)
+    standoff: float = parameter(
+        1.0, "m", "Distance that goals keep from every target's predicted position.", at_least=0
+    )
+    separation: float = parameter(
+        1.0, "m", "Distance that goals keep from the team's other robots.", at_least=0
+    )
