@@ -1,0 +1,1 @@
+"""From sensor messages and laser scans to detections, without ROS."""

@@ -1,0 +1,76 @@
+"""One turn of a laser, in a form that is the same for every driver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_COORDINATE
+from lmb_sensor_control.models.geometry import to_positions
+
+MAX_BEAMS = 20_000
+"""Beams in one laser scan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Evenly spaced beams, counter-clockwise as seen from above, over one turn at most.
+
+    `ranges` is (beams,): inf for a beam with no usable return, 0 for one that is blocked at once.
+    """
+
+    time: float
+    first_bearing: float
+    step: float
+    ranges: FloatArray
+
+    @classmethod
+    def from_driver(
+        cls,
+        time: float,
+        first_bearing: float,
+        step: float,
+        ranges: FloatArray,
+        limits: tuple[float, float],
+    ) -> "Sweep":
+        """Normalise a driver's output. `step` may be negative; `limits` bound a valid range.
+
+        Drivers mark a beam that met nothing with inf, NaN, zero, an error code below the least
+        range, or the greatest range and more. Only -inf says that something is too close (REP 117).
+        """
+        if not 2 <= len(ranges) <= MAX_BEAMS:
+            raise InputError(f"a laser scan needs 2 to {MAX_BEAMS} beams, not {len(ranges)}")
+        if not (
+            abs(first_bearing) < 4 * np.pi and 1e-6 < abs(step) * (len(ranges) - 1) < 4 * np.pi
+        ):
+            raise InputError(
+                f"a laser scan's angle_min ({first_bearing:g}) and angle_increment ({step:g}) "
+                "must be radians, and the increment not 0"
+            )
+        least, greatest = limits
+        if not greatest > max(least, 0):
+            raise InputError(
+                f"a laser scan's range_max ({greatest:g}) must be above its range_min ({least:g})"
+            )
+        valid = (ranges > 0) & (ranges >= least) & (ranges < min(greatest, MAX_COORDINATE))
+        clean = np.where(valid, ranges, np.where(np.isneginf(ranges), 0.0, np.inf))
+        clean = clean[: max(round(2 * np.pi / abs(step)), 2)]
+        if step < 0:
+            return cls(time, first_bearing + step * (len(clean) - 1), -step, clean[::-1])
+        return cls(time, first_bearing, step, clean)
+
+    @property
+    def bearings(self) -> FloatArray:
+        """(beams,), ascending and not wrapped."""
+        return self.first_bearing + self.step * np.arange(len(self.ranges), dtype=float)
+
+    def mirrored(self) -> "Sweep":
+        """The sweep of a scanner that is mounted upside down."""
+        return Sweep(self.time, -float(self.bearings[-1]), self.step, self.ranges[::-1])
+
+    def returns(self) -> tuple[IntArray, FloatArray]:
+        """The beams that met something (returns,), and where, in the laser's frame (returns, 2)."""
+        beams = np.flatnonzero((self.ranges > 0) & np.isfinite(self.ranges))
+        polar = np.column_stack([self.ranges[beams], self.bearings[beams]])
+        return beams, to_positions(np.zeros(3), polar)
