@@ -1,0 +1,1 @@
+"""Metrics, reports, Monte Carlo studies and calibration."""

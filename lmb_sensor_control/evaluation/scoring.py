@@ -1,0 +1,124 @@
+"""All metrics of a run, at each time that the truth lists."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.evaluation.identity import Frame, label_switches, ospa2
+from lmb_sensor_control.evaluation.matching import best_matching, nearby_pairs
+from lmb_sensor_control.evaluation.metrics import Gospa, Ospa, check_cutoff
+from lmb_sensor_control.models.records import Estimates, Truth
+
+TIME_TOLERANCE = 6e-4
+"""Seconds by which a time may differ from itself once rounded to a millisecond."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Metrics of order 2. Arrays are (times,). OSPA is in m, and the parts of GOSPA in m²."""
+
+    times: FloatArray
+    ospa: FloatArray
+    ospa_localisation: FloatArray
+    ospa_cardinality: FloatArray
+    gospa: FloatArray
+    gospa_localisation: FloatArray
+    gospa_missed: FloatArray
+    gospa_false: FloatArray
+    track_counts: IntArray
+    target_counts: IntArray
+    ospa2: float
+    label_switches: int
+
+    @property
+    def mean_ospa(self) -> float:
+        """OSPA, averaged over the times."""
+        return float(self.ospa.mean())
+
+    @property
+    def mean_squared_gospa(self) -> float:
+        """The square of GOSPA, averaged over the times: the sum of its parts' means."""
+        return float(np.mean(self.gospa**2))
+
+    def summary(self) -> dict[str, float]:
+        """One figure for each entry of `SUMMARY`."""
+        return {name: float(np.mean(getattr(self, name))) for name in SUMMARY}
+
+
+SUMMARY = {
+    "mean_ospa": ("mean OSPA", "m"),
+    "ospa_localisation": ("OSPA localisation", "m"),
+    "ospa_cardinality": ("OSPA cardinality", "m"),
+    "gospa": ("mean GOSPA", "m"),
+    "mean_squared_gospa": ("mean squared GOSPA", "m²"),
+    "gospa_localisation": ("GOSPA localisation", "m²"),
+    "gospa_missed": ("GOSPA missed", "m²"),
+    "gospa_false": ("GOSPA false", "m²"),
+    "ospa2": ("OSPA(2)", "m"),
+    "label_switches": ("label switches", ""),
+}
+"""The figures that sum up a run, with the title and unit of each."""
+
+
+def score(estimates: Iterable[Estimates], truth: Iterable[Truth], cutoff: float) -> Scores:
+    """Score the estimates at each time of `truth`. A time without estimates has no tracks."""
+    check_cutoff(cutoff)
+    truth = sorted(truth, key=lambda frame: frame.time)
+    if not truth:
+        raise InputError("there is no truth to score against")
+    track_numbers: dict[Hashable, int] = {}
+    target_numbers: dict[Hashable, int] = {}
+    frames, rows = [], []
+    for found, true in zip(_align(list(estimates), truth), truth, strict=True):
+        labels = found.labels.tolist() if found else []
+        pairs = nearby_pairs(found.positions if found else np.zeros((0, 2)), true.positions, cutoff)
+        matching = (best_matching(pairs, cutoff, 2).distances, (len(labels), len(true.ids)))
+        metrics = (Ospa.of_matching(*matching, cutoff, 2), Gospa.of_matching(*matching, cutoff, 2))
+        rows.append((true.time, *astuple(metrics[0]), *astuple(metrics[1])))
+        frames.append(
+            Frame(_number(labels, track_numbers), _number(true.ids, target_numbers), pairs)
+        )
+    times, total, localisation, cardinality, gospa, matched, missed, false = np.array(rows).T
+    return Scores(
+        times=times,
+        ospa=total,
+        ospa_localisation=localisation,
+        ospa_cardinality=cardinality,
+        gospa=gospa,
+        gospa_localisation=matched,
+        gospa_missed=missed,
+        gospa_false=false,
+        track_counts=np.array([len(frame.tracks) for frame in frames]),
+        target_counts=np.array([len(frame.targets) for frame in frames]),
+        ospa2=ospa2(frames, cutoff),
+        label_switches=label_switches(frames, cutoff),
+    )
+
+
+def nearest_times(times: FloatArray, wanted: FloatArray) -> IntArray:
+    """The index of the nearest of the sorted `times` (n > 0,) to each of `wanted`."""
+    return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
+
+
+def _align(estimates: list[Estimates], truth: list[Truth]) -> list[Estimates | None]:
+    """The estimates at each time of the truth."""
+    if not estimates:
+        return [None] * len(truth)
+    estimates.sort(key=lambda frame: frame.time)
+    times = np.array([frame.time for frame in estimates])
+    wanted = np.array([frame.time for frame in truth])
+    nearest = nearest_times(times, wanted)
+    matches = np.abs(times[nearest] - wanted) <= TIME_TOLERANCE
+    if not matches.any():
+        raise InputError(
+            f"no time of the tracks ({times[0]:.3f} to {times[-1]:.3f} s) matches a time of the "
+            f"truth ({wanted[0]:.3f} to {wanted[-1]:.3f} s); list the truth at the times of scans"
+        )
+    return [estimates[i] if match else None for i, match in zip(nearest, matches, strict=True)]
+
+
+def _number(names: Sequence[Hashable], numbers: dict[Hashable, int]) -> IntArray:
+    return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.int64)

@@ -1,0 +1,68 @@
+"""Writing files so that nothing is lost."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TextIO
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.text import PathLike
+
+
+@contextlib.contextmanager
+def atomic_write(path: PathLike) -> Iterator[TextIO]:
+    """Open `path` for UTF-8 text that replaces the file only when the block ends without error.
+
+    Missing folders are made. A symbolic link is followed. A device or pipe is written directly.
+    """
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "w", encoding="utf-8", newline="") as file:
+                yield file
+            return
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex[:8]}.part")
+        try:
+            with open(draft, "x", encoding="utf-8", errors="backslashreplace", newline="") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace another file.
+
+    Links count as the file that they point to, and a folder among `inputs` as the files in it.
+    """
+    sources = [
+        file for path in map(Path, inputs) for file in (path.iterdir() if path.is_dir() else [path])
+    ]
+    taken: set[Path] = set()
+    for output in map(Path, outputs):
+        if output.is_dir():
+            raise InputError(f"cannot write {output}: it is a folder")
+        if output.exists() and not output.is_file():
+            continue
+        for source in sources:
+            if output.exists() and source.exists() and output.samefile(source):
+                raise InputError(f"the output {output} would overwrite the input {source}")
+        target = Path(os.path.realpath(output))
+        if target in taken:
+            raise InputError(f"two outputs would both be written to {output}")
+        taken.add(target)
+        folder = next(parent for parent in target.parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(f"cannot write {output}: {folder} is not a folder")
+        if not os.access(folder, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+            raise InputError(f"cannot write {output}: permission denied")

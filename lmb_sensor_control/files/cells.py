@@ -1,0 +1,69 @@
+"""The text of single CSV cells: numbers, times and names, as people and programs spell them."""
+
+import calendar
+import datetime
+import re
+
+import numpy as np
+
+EMPTY = frozenset({"", "na", "n/a", "#n/a", "null", "none"})
+"""What programs write, in lower case, for a cell without a value."""
+
+_GROUPED = {
+    ".": re.compile(
+        r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d*|(?:[ '’]\d{3})+(?:\.\d*)?|(?:,\d{3}){2,})"
+    ),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:[ '’.]\d{3})+,\d*|(?:\.\d{3}){2,})"),
+}
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_ISO_TIME = re.compile(
+    r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T ]+(\d\d?):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?"
+    r" ?(Z|UTC|([-+])(\d\d)(?::?([0-5]\d))?)?",
+    re.IGNORECASE,
+)
+_ACTIVE = re.compile(r"[-=+@'\s＝＋－＠]|$|(?!(0|[1-9]\d{0,14})$)[\d.][-+\d.,:/ eE%]*$")
+"""Names that a spreadsheet would run as a formula, or change into a number or a date."""
+
+
+def parse_number(cell: str) -> tuple[float, str]:
+    """The number in a cell, and its decimal mark if it has one. Raises ValueError."""
+    text = cell.translate(_TYPOGRAPHY).strip()
+    mark = "," if "," in text else "."
+    for decimal, pattern in _GROUPED.items():
+        if pattern.fullmatch(text):
+            mark, text = decimal, re.sub(rf"[^-+\d{decimal}]", "", text)
+            break
+    return float(text.replace(mark, ".")), mark if mark in text else ""
+
+
+def parse_iso_time(cell: str) -> tuple[float, bool]:
+    """Seconds since 1970, and whether the cell names its zone (if not, UTC). Raises ValueError."""
+    match = _ISO_TIME.fullmatch(cell.strip())
+    if match is None:
+        raise ValueError(cell)
+    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
+    fraction, zone, sign, zone_hours, zone_minutes = match.groups()[6:]
+    moment = datetime.datetime(year, month, day, hour, minute, second)
+    seconds = calendar.timegm(moment.timetuple())
+    if sign:
+        seconds -= int(sign + "1") * (3600 * int(zone_hours) + 60 * int(zone_minutes or 0))
+    # One division of whole numbers rounds exactly as the same time written in seconds does.
+    scale = 10 ** len(fraction or "")
+    return (seconds * scale + int(fraction or 0)) / scale, zone is not None
+
+
+def format_time(time: float) -> str:
+    """The shortest text that gives `time` back to a nanosecond, with at least three decimals."""
+    return np.format_float_positional(round(float(time), 9), min_digits=3)
+
+
+def format_name(name: str) -> str:
+    """A cell for `name`, led by an apostrophe where a spreadsheet would not take it for text."""
+    text = "'" + name if _ACTIVE.match(name) else name
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def parse_name(cell: str) -> str:
+    """The name that `format_name` wrote, or that a person typed."""
+    text = cell.strip()
+    return text[1:] if text.startswith("'") and _ACTIVE.match(text[1:]) else text

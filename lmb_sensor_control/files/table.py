@@ -1,0 +1,240 @@
+"""Reading a CSV table block by block into arrays, so that its text is never all in memory."""
+
+import contextlib
+import csv
+import itertools
+import logging
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TextIO
+
+import numpy as np
+
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.cells import EMPTY, parse_iso_time, parse_name, parse_number
+from lmb_sensor_control.files.header import Units, find_header
+from lmb_sensor_control.files.text import PathLike, open_text
+from lmb_sensor_control.limits import MAX_COORDINATE
+
+MAX_CSV_BYTES = 2_000_000_000
+MAX_LINE_LENGTH = 100_000
+MAX_TIME = 1e11
+"""Seconds either side of zero."""
+
+_BLOCK_CELLS = 50_000
+_EPOCH_RANGE = (9.4e8, 4.2e9)  # The years 2000 to 2100.
+_EPOCH_UNITS = {1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
+_ROUNDED_TIME = re.compile(r"\s*\d[.,]\d{2,5}E\+(09|1\d)\s*")
+
+logger = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def open_table(
+    path: PathLike, known: Mapping[str, Units], required: Sequence[str]
+) -> Iterator["Table"]:
+    """Open a CSV file. `known` gives the units that each column may have; others are ignored."""
+    with open_text(path, MAX_CSV_BYTES) as file:
+        yield Table(path, file, known, required)
+
+
+class Table:
+    """A CSV file. Each step of `blocks()` loads the rows that the other methods then convert."""
+
+    def __init__(
+        self, path: PathLike, file: TextIO, known: Mapping[str, Units], required: Sequence[str]
+    ) -> None:
+        self.path = path
+        self._source = self._read_lines(file)
+        self.header = find_header(path, self._source, known, required)
+        self.columns = self.header.columns
+        self.lines: IntArray = np.zeros(0, dtype=np.int64)
+        self.names: dict[str, int] = {}
+        self._cells: list[tuple[str, ...]] = []
+        self._styles: dict[str, tuple[str, int]] = {}
+        self._warned: set[str] = set()
+
+    def blocks(self) -> Iterator[int]:
+        """Load the next rows, and yield how many they are. `lines` has their line numbers."""
+        header, width = self.header, len(self.header.cells)
+        reader = csv.reader(self._source, delimiter=header.delimiter, skipinitialspace=True)
+        time_index, last = self.columns["time"].index, header.line
+        title = header.cells[time_index]
+        while True:
+            rows, lines, start = [], [], last
+            try:
+                for row in itertools.islice(reader, _BLOCK_CELLS // width + 1):
+                    line, last = last + 1, header.line + reader.line_num
+                    if last > line:
+                        self._check_quotes(row, line)
+                    regular = len(row) == width and row[time_index] != title
+                    if (regular and row[time_index][:1].isdigit()) or self._fit(row, line):
+                        rows.append(row)
+                        lines.append(line)
+            except csv.Error as error:
+                raise self.error(last + 1, f"not valid CSV: {error}") from None
+            if last == start:
+                return
+            if rows:
+                self._cells, self.lines = list(zip(*rows, strict=True)), np.array(lines)
+                yield len(rows)
+
+    def error(self, line: int, cause: str) -> InputError:
+        """An error at a line of this file."""
+        return InputError(f"{self.path}:{line}: {cause}")
+
+    def warn(self, line: int, cause: str) -> None:
+        """Log a warning, once for each cause."""
+        if cause not in self._warned:
+            self._warned.add(cause)
+            logger.warning("%s:%d: %s", self.path, line, cause)
+
+    def refuse(self, bad: BoolArray, column: str, cause: str) -> None:
+        """Raise at the first row that is `bad` (rows,), quoting its cell in `column`."""
+        if bad.any():
+            raise self._cell_error(int(bad.argmax()), column, cause)
+
+    def numbers(self, column: str) -> tuple[FloatArray, BoolArray]:
+        """A column in SI units, (rows,), and which of its cells are empty. Those are NaN."""
+        values, empty = self._parse(column)
+        return values / (self.columns[column].per_unit or 1), empty
+
+    def finite(self, column: str, needed: BoolArray | bool = True) -> FloatArray:
+        """A column in SI units, (rows,), that must have a number in the `needed` rows."""
+        values, _ = self.numbers(column)
+        bad = ~(np.abs(values) <= MAX_COORDINATE) & needed
+        self.refuse(bad, column, f"must be a number within ±{MAX_COORDINATE:g}")
+        return values
+
+    def codes(self, column: str, needed: BoolArray | bool = True) -> IntArray:
+        """Each row's name as its index in `names`, (rows,); -1 if empty, which `needed` forbids."""
+        cells = self._column(column)
+        codes = {
+            cell: self.names.setdefault(parse_name(cell), len(self.names)) if cell.strip() else -1
+            for cell in dict.fromkeys(cells)
+        }
+        found = np.array([codes[cell] for cell in cells])
+        self.refuse((found < 0) & needed, column, "must be a name")
+        return found
+
+    def times(self) -> FloatArray:
+        """The `time` column in seconds, (rows,)."""
+        cells = self._column("time")
+        if ":" in cells[0] or "T" in cells[0]:
+            return self._dates(cells)
+        self._keep_style("time", "a number", 0)
+        values, empty = self._parse("time")
+        self.refuse(empty | ~np.isfinite(values), "time", "must be a number")
+        if _ROUNDED_TIME.fullmatch(cells[0]) and _ROUNDED_TIME.fullmatch(cells[-1]):
+            raise self._cell_error(0, "time", "must have all its digits, which a spreadsheet cut")
+        per_unit = self.columns["time"].per_unit or self._epoch_unit(values)
+        self.refuse(
+            np.abs(values) > MAX_TIME * per_unit,
+            "time",
+            f"must be within ±{MAX_TIME:g} s (for other units name it time_ms, time_us or time_ns)",
+        )
+        return values / per_unit
+
+    def _read_lines(self, file: TextIO) -> Iterator[str]:
+        for number in itertools.count(1):
+            line = file.readline(MAX_LINE_LENGTH + 1)
+            if len(line) > MAX_LINE_LENGTH:
+                raise self.error(number, f"the line is longer than {MAX_LINE_LENGTH:,} characters")
+            if not line:
+                return
+            yield line
+
+    def _check_quotes(self, row: list[str], line: int) -> None:
+        """A stray quotation mark would swallow the rows after it in silence."""
+        separators = len(self.header.cells) - 1
+        for cell in row:
+            if any(
+                part.count(self.header.delimiter) >= separators for part in cell.splitlines()[1:]
+            ):
+                raise self.error(line, "a quotation mark opens here and runs over the next rows")
+
+    def _fit(self, row: list[str], line: int) -> bool:
+        """Bring an unusual row to the header's width; False if it holds no data."""
+        header, width = self.header, len(self.header.cells)
+        text = "".join(row).strip().strip("\x1a\ufeff")
+        is_comment = text.startswith("#") and (len(row) < width or self.columns["time"].index == 0)
+        if not text or is_comment or [cell.lstrip("\ufeff") for cell in row] == header.cells:
+            return False
+        if "".join(row[width:]).strip():
+            hint = "; decimal commas need semicolons between cells" * (header.delimiter == ",")
+            raise self.error(line, f"the row has {len(row)} cells and the header {width}{hint}")
+        if len(row) < width and "".join(header.cells[len(row) :]).strip():
+            self.warn(line, "a row is shorter than the header; its last cells are taken as empty")
+        row[:] = row[:width] + [""] * (width - len(row))
+        return True
+
+    def _column(self, column: str) -> tuple[str, ...]:
+        return self._cells[self.columns[column].index]
+
+    def _cell_error(self, row: int, column: str, cause: str) -> InputError:
+        cell = self._column(column)[row].strip()
+        shown = repr(cell[:60]) if cell else "empty"
+        return self.error(self.lines[row], f"{column} is {shown}, but {cause}")
+
+    def _keep_style(self, subject: str, style: str, row: int) -> None:
+        """A file must write all its numbers, and all its times, in one way."""
+        first, line = self._styles.setdefault(subject, (style, self.lines[row]))
+        if style != first:
+            raise self.error(
+                self.lines[row],
+                f"the {subject} is {style} here but {first} on line {line}; use one throughout",
+            )
+
+    def _parse(self, column: str) -> tuple[FloatArray, BoolArray]:
+        cells = self._column(column)
+        empty = np.zeros(len(cells), dtype=bool)
+        joined = "".join(cells)
+        marks = [mark for mark in ".," if mark in joined]
+        if len(marks) < 2:
+            plain = [cell.replace(",", ".") for cell in cells] if "," in marks else cells
+            try:
+                values = np.fromiter(map(float, plain), float, len(cells))
+            except ValueError:
+                pass
+            else:
+                for mark in marks:
+                    row = next(row for row, cell in enumerate(cells) if mark in cell)
+                    self._keep_style("decimal mark", repr(mark), row)
+                return values, empty
+        values = np.full(len(cells), np.nan)
+        for row, cell in enumerate(cells):
+            if cell.strip().lower() in EMPTY:
+                empty[row] = True
+                continue
+            try:
+                values[row], mark = parse_number(cell)
+            except ValueError:
+                kind = "seconds or an ISO 8601 time, not both" if column == "time" else "a number"
+                raise self._cell_error(row, column, f"must be {kind}") from None
+            if mark:
+                self._keep_style("decimal mark", repr(mark), row)
+        return values, empty
+
+    def _dates(self, cells: tuple[str, ...]) -> FloatArray:
+        seconds: dict[str, float] = {}
+        for row, cell in enumerate(cells):
+            if cell not in seconds:
+                try:
+                    seconds[cell], zoned = parse_iso_time(cell)
+                except ValueError:
+                    cause = "all times must be seconds, or all like 2024-01-31T12:00:00.250Z"
+                    raise self._cell_error(row, "time", cause) from None
+                self._keep_style("time", f"a date {'with' if zoned else 'without'} a zone", row)
+        return np.array([seconds[cell] for cell in cells])
+
+    def _epoch_unit(self, values: FloatArray) -> float:
+        """The unit in which times that are too large for seconds fall in this century, or 1."""
+        low, high = _EPOCH_RANGE
+        for per_unit, unit in _EPOCH_UNITS.items():
+            if low * per_unit < values.min() and values.max() < high * per_unit:
+                self._keep_style("unit of time", unit, 0)
+                self.warn(self.lines[0], f"the times are read as {unit} since 1970")
+                return per_unit
+        self._keep_style("unit of time", "seconds", 0)
+        return 1.0
