@@ -30,3 +30,9 @@ def group_argmax(group: IntArray, values: FloatArray, size: int) -> IntArray:
     best = np.full(size, -1)
     best[group[order[last]]] = order[last]
     return best
+
+
+def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
+    """List the ranges `start, ..., start + count - 1`: each entry's range number, and its value."""
+    source = np.repeat(np.arange(len(counts)), counts)
+    return source, np.arange(len(source)) + (starts - np.cumsum(counts) + counts)[source]

@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A parameter, file or message that cannot be used. Its text is one line that names the cause."""
+    """A parameter, file or message that cannot be used. One line of text names the cause."""

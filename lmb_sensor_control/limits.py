@@ -1,4 +1,4 @@
-"""Size limits that several parts share. Each is set above real use and refused with an InputError."""
+"""Size limits that several parts share. Each is above real use; past it comes an InputError."""
 
 MAX_DETECTIONS = 20_000
 """Detections in one scan."""
@@ -26,3 +26,9 @@ MAX_SEARCH_CELLS = 250_000
 
 MAX_COORDINATE = 1e9
 """Metres from the origin, for any position or range."""
+
+MAX_PAIRS = 1_000_000
+"""Track-detection pairs within the gates of one scan."""
+
+MAX_PAIR_PARTICLES = 30_000_000
+"""Those pairs times the particles of a track."""

@@ -1,1 +1,1 @@
-"""Models of motion, sensors, birth, clutter and the map, and the records that pass between parts."""
+"""Models of motion, sensors, birth, clutter and the map, and the records between them."""

@@ -58,7 +58,7 @@ class RangeBearingSensor:
         return model.detection_probability * np.maximum(1 - loss, 0.0)
 
     def detection_probability(self, pose: FloatArray, positions: FloatArray) -> FloatArray:
-        """pD of targets at `positions` (..., 2) that are not in a hidden spell; `pose` is (..., 3)."""
+        """pD at `positions` (..., 2) from `pose` (..., 3), hidden spells aside."""
         return self.detection_in_polar(pose, positions, *range_and_bearing(pose, positions))
 
     def detection_in_polar(

@@ -1,5 +1,6 @@
 """How a parameter is defined, and how a value is checked against its definition."""
 
+import contextlib
 import dataclasses
 import functools
 import math
@@ -124,10 +125,8 @@ def _as_text(name: str, value: object) -> str:
 def _as_number(name: str, value: object, kind: type) -> float:
     number = math.nan
     if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
-        try:
+        with contextlib.suppress(ValueError, OverflowError):
             number = float(value)
-        except (ValueError, OverflowError):
-            pass
     if not abs(number) <= _LARGEST:
         raise InputError(f"{name} must be a number within ±{_LARGEST:g}, not {_show(value)}")
     if kind is int:

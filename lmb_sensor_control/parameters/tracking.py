@@ -109,6 +109,16 @@ class BirthParameters:
     )
     speed_std: float = parameter(1.0, "m/s", "Spread of a new target's velocity per axis.", above=0)
     turn_rate_std: float = parameter(0.1, "rad/s", "Spread of a new target's turn rate.", above=0)
+    learn: bool = parameter(
+        False,
+        "",
+        "Learn where targets enter and leave, so that tracks start and end sooner there. For "
+        "sensors that stay in one place.",
+    )
+    cell_size: float = parameter(
+        0.5, "m", "Resolution of the learned entrances and exits.", at_least=1e-3, live=False
+    )
+    memory: float = parameter(1800.0, "s", "How long they are remembered.", above=0)
 
 
 @dataclass(frozen=True)
@@ -134,7 +144,17 @@ class BirthTermParameters:
 class ClutterParameters:
     """Learning where false detections fall."""
 
-    learn: bool = parameter(False, "", "Learn the clutter intensity online.")
+    learn: bool = parameter(
+        False, "", "Learn each sensor's clutter online; `sensor.clutter_rate` is then the prior."
+    )
+    cell_size: float = parameter(
+        0.5, "m", "Resolution for clutter that stays in one place.", at_least=1e-3, live=False
+    )
+    memory: float = parameter(60.0, "s", "How long such clutter is remembered.", above=0)
+    burst_size: float = parameter(
+        5.0, "m", "Resolution for clutter that comes in wide bursts.", at_least=1e-3, live=False
+    )
+    burst_memory: float = parameter(3.0, "s", "How long a burst is remembered.", above=0)
 
 
 @dataclass(frozen=True)
@@ -144,6 +164,9 @@ class FilterParameters:
     type: str = parameter("lmb-gaussian", "", "The filter.", choices=FILTERS, live=False)
     particles: int = parameter(
         1000, "", "Particles per track.", at_least=10, at_most=MAX_PARTICLES, live=False
+    )
+    components: int = parameter(
+        3, "", "Most Gaussians per track in `lmb-gaussian`.", at_least=1, at_most=20
     )
     association: str = parameter(
         "marginal",

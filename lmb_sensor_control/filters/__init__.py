@@ -1,0 +1,1 @@
+"""The multi-Bernoulli filters, their densities, and the tracker that runs them."""

@@ -1,0 +1,1 @@
+"""Which detection came from which track: marginal probabilities on a sparse graph."""

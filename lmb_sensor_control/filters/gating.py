@@ -1,0 +1,106 @@
+"""Find the detections near each track, at a cost that follows the number of near pairs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, expand_ranges
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_PAIRS
+from lmb_sensor_control.models.geometry import range_and_bearing
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+
+_ALL_PAIRS_BELOW = 6000
+_MOST_RINGS = 128
+_RING_STRIDE = 8 * np.pi
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """Boxes in range and bearing, each (n,), that hold a Gaussian's ellipse and the sensor's noise."""
+
+    near: FloatArray
+    far: FloatArray
+    bearing: FloatArray
+    half_angle: FloatArray
+
+    @classmethod
+    def around(
+        cls,
+        means: FloatArray,
+        covariances: FloatArray,
+        sensor: RangeBearingSensor,
+        pose: FloatArray,
+        sigmas: float,
+    ) -> "Gates":
+        """Gates of `sigmas` standard deviations for `means` (n, d) and `covariances` (n, d, d)."""
+        ranges, bearings = range_and_bearing(pose, means)
+        along, _, across = along_and_across(covariances, bearings + pose[2])
+        range_variance, bearing_variance = sensor.noise_variance(ranges)
+        depth = sigmas * np.sqrt(along + range_variance)
+        width = sigmas * np.sqrt(np.maximum(across, 0.0))
+        near = ranges - depth
+        half_angle = np.hypot(np.arctan2(width, near), sigmas * np.sqrt(bearing_variance))
+        half_angle = np.where(near > 0, np.minimum(half_angle, np.pi), np.pi)
+        return cls(near, np.hypot(ranges + depth, width), bearings, half_angle)
+
+    def against_view(self, sensor: RangeBearingSensor) -> tuple[BoolArray, BoolArray]:
+        """Which gates lie wholly inside the sensor's view, and which wholly outside."""
+        model = sensor.parameters
+        inside = (np.maximum(self.near, 0.0) >= model.min_range) & (self.far <= model.max_range)
+        outside = (self.far < model.min_range) | (self.near > model.max_range)
+        if not sensor.all_round:
+            margin = model.field_of_view / 2 - np.abs(self.bearing)
+            inside &= margin >= self.half_angle
+            outside |= margin < -self.half_angle
+        return inside, outside
+
+    def pairs(self, detections: FloatArray) -> tuple[IntArray, IntArray]:
+        """Indices of a gate (ascending) and of a detection in it; bearings are in [-π, π]."""
+        ranges, bearings = detections[:, 0], detections[:, 1]
+        if len(self.near) * len(ranges) <= _ALL_PAIRS_BELOW:
+            offset = np.abs(bearings - self.bearing[:, None])
+            inside = np.minimum(offset, 2 * np.pi - offset) <= self.half_angle[:, None]
+            inside &= (ranges >= self.near[:, None]) & (ranges <= self.far[:, None])
+            gate, detection = np.nonzero(inside)
+            return gate, detection
+        gate, detection = self._look_up(ranges, bearings)
+        inside = (ranges[detection] >= self.near[gate]) & (ranges[detection] <= self.far[gate])
+        return gate[inside], detection[inside]
+
+    def _look_up(self, ranges: FloatArray, bearings: FloatArray) -> tuple[IntArray, IntArray]:
+        """Search an index of detections: rings of equal count, each sorted by bearing.
+
+        A gate is one run in each ring that it touches. Each detection is also listed a turn to
+        the side, so that a gate across ±π needs no care.
+        """
+        rings = min(int(len(ranges) ** 0.5) * 2, _MOST_RINGS)
+        edges = np.sort(ranges)[np.arange(1, rings) * len(ranges) // rings]
+        keys = np.searchsorted(edges, ranges) * _RING_STRIDE + bearings
+        keys = np.concatenate([keys, keys + np.where(bearings < 0, 2 * np.pi, -2 * np.pi)])
+        order = np.argsort(keys)
+        keys = keys[order]
+        first = np.searchsorted(edges, self.near)
+        gate, ring = expand_ranges(first, np.searchsorted(edges, self.far) - first + 1)
+        centre = ring * _RING_STRIDE + self.bearing[gate]
+        half_angle = np.minimum(self.half_angle, np.pi - 1e-9)[gate]
+        start = np.searchsorted(keys, centre - half_angle)
+        counts = np.searchsorted(keys, centre + half_angle) - start
+        if counts.sum() > MAX_PAIRS:
+            raise InputError(
+                f"a scan has {counts.sum()} track-detection pairs within the gates; the limit is "
+                f"{MAX_PAIRS}. Check the sensor's noise, or lower filter.gate or filter.max_tracks"
+            )
+        run, slot = expand_ranges(start, counts)
+        return gate[run], order[slot] % len(ranges)
+
+
+def along_and_across(
+    covariances: FloatArray, direction: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Position variance along `direction` (n,), the covariance, and the variance across it."""
+    xx, xy, yy = covariances[:, 0, 0], covariances[:, 0, 1], covariances[:, 1, 1]
+    cos, sin = np.cos(2 * direction), np.sin(2 * direction)
+    mean, difference = (xx + yy) / 2, (xx - yy) / 2
+    turned = difference * cos + xy * sin
+    return mean + turned, xy * cos - difference * sin, mean - turned

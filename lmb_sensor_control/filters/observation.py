@@ -1,0 +1,50 @@
+"""What a scan says of each track on its own, before association weighs tracks against each other."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+from lmb_sensor_control.parameters.tracking import FilterParameters
+
+DensitiesT = TypeVar("DensitiesT", covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """A scan with its sensor model. `detections` is (m, 2), with bearings in [-π, π]."""
+
+    sensor: RangeBearingSensor
+    pose: FloatArray
+    detections: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Observation(ABC, Generic[DensitiesT]):
+    """The integrals of eq. 26.
+
+    `detection` (tracks,) is ⟨p, pD⟩. The other arrays list the pairs within the gates, sorted by
+    `track`: `likelihood` is ⟨p, pD·g(z|·)⟩ for the detection numbered `measurement`.
+    """
+
+    detection: FloatArray
+    track: IntArray
+    measurement: IntArray
+    likelihood: FloatArray
+
+    @abstractmethod
+    def posterior(
+        self,
+        kept: IntArray,
+        missed_share: FloatArray,
+        pair_share: FloatArray,
+        settings: FilterParameters,
+        rng: np.random.Generator,
+    ) -> DensitiesT:
+        """Eq. 23 for the tracks `kept` (ascending): a mixture of each one's miss and its pairs.
+
+        A track's `missed_share` (tracks,) and its entries of `pair_share` (pairs,) sum to 1.
+        """
