@@ -69,6 +69,13 @@ class BagParameters:
     topics: tuple[str, ...] = parameter(
         (), "", "Topics with detections or laser scans. Empty: the only such topic in the bag."
     )
+    pose_source: str = parameter(
+        "auto",
+        "",
+        "Where the sensor's pose comes from, as in `input.pose_source`. `auto` takes what the bag "
+        "has, and with no pose at all a sensor that is fixed at `sensor.mount`.",
+        choices=("auto", "tf", "odometry", "message"),
+    )
     odometry_topic: str = parameter(
-        "", "", "Odometry topic that gives the pose. Empty: tf, or else the only odometry topic."
+        "", "", "The odometry topic that gives the pose. Empty: the only one in the bag."
     )

@@ -8,6 +8,7 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.models.geometry import range_and_bearing
+from lmb_sensor_control.models.occupancy import OccupancyMap
 from lmb_sensor_control.perception.sweep import Sweep
 
 
@@ -70,6 +71,17 @@ def laser_of(message: Any) -> Sweep:
         ranges,
         (message.range_min, message.range_max),
     )
+
+
+def occupancy_of(message: Any) -> OccupancyMap:
+    """A nav_msgs/OccupancyGrid."""
+    info = message.info
+    if len(message.data) != info.height * info.width:
+        raise InputError(
+            f"an occupancy grid of {info.width} × {info.height} has {len(message.data)} cells"
+        )
+    cells = np.asarray(message.data, dtype=np.int8).reshape(info.height, info.width)
+    return OccupancyMap(cells, info.resolution, pose_of(info.origin))
 
 
 def _pairs(rows: list[tuple[float, float]]) -> FloatArray:

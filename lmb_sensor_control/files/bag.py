@@ -1,0 +1,116 @@
+"""Scans from a ROS 1 or ROS 2 bag."""
+
+import heapq
+import logging
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.bag_poses import BagPoses
+from lmb_sensor_control.files.bag_storage import BagStorage
+from lmb_sensor_control.files.maps import load_map
+from lmb_sensor_control.limits import MAX_SENSORS
+from lmb_sensor_control.models.records import Scan
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.detector import LaserDetector
+from lmb_sensor_control.perception.messages import frame_name, stamp_seconds
+from lmb_sensor_control.perception.placement import placed_detections, placed_sweep
+
+_SCAN_TYPES = (
+    "lmb_sensor_control/msg/DetectionArray",
+    "geometry_msgs/msg/PoseArray",
+    "radar_msgs/msg/RadarScan",
+    "sensor_msgs/msg/LaserScan",
+)
+_REORDER_TIME = 2.0
+"""Seconds by which a scan may be recorded after a later one, and still come out in order."""
+_REORDER_COUNT = 10_000
+
+_logger = logging.getLogger(__name__)
+
+
+def is_bag(path: str | Path) -> bool:
+    """Whether `path` names a bag: a folder, its metadata.yaml, or a .bag, .db3 or .mcap file."""
+    path = Path(path)
+    named = path.suffix.lower() in (".bag", ".db3", ".mcap") or path.name == "metadata.yaml"
+    return named or path.is_dir()
+
+
+def read_bag(path: str | Path, config: Config) -> Iterator[Scan]:
+    """The scans on `bag.topics`, by stamp. Laser scans go through the detector.
+
+    A message that is malformed or has no pose is skipped, and one warning says how many were.
+    """
+    try:
+        with BagStorage(Path(path)) as bag:
+            yield from _in_order(_scans(bag, config))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _scans(bag: BagStorage, config: Config) -> Iterator[Scan]:
+    topics = bag.choose(_SCAN_TYPES, config.bag.topics, "bag.topics")
+    poses = BagPoses(bag, config)
+    converter = _Converter(poses, config)
+    total, skipped, first_cause = 0, 0, ""
+    for topic, message in bag.messages(topics):
+        total += 1
+        poses.choose_source(message)
+        try:
+            scan = converter.scan(topic, message)
+        except InputError as error:
+            skipped, first_cause = skipped + 1, first_cause or f"{topic}: {error}"
+        else:
+            yield scan
+    if skipped == total:
+        raise InputError(f"none of its {total} scans can be used; {first_cause}")
+    if skipped:
+        _logger.warning(f"skipped {skipped} of {total} scans; the first, on {first_cause}")
+
+
+class _Converter:
+    """Turns messages into scans, with a detector for each laser."""
+
+    def __init__(self, poses: BagPoses, config: Config) -> None:
+        self._poses = poses
+        self._config = config
+        self._occupancy = load_map(config) if config.detector.background == "map" else None
+        self._detectors: dict[tuple[str, str], LaserDetector] = {}
+
+    def scan(self, topic: str, message: Any) -> Scan:
+        time = stamp_seconds(message.header.stamp)
+        sensor_id = getattr(message, "sensor_id", "") or frame_name(message.header.frame_id)
+        sensor, transform = self._poses.locate(message, sensor_id, time)
+        if hasattr(message, "ranges"):
+            sweep = placed_sweep(message, sensor)
+            return self._detector(topic, sensor_id).detect(sweep, sensor.pose, sensor_id)
+        detections = placed_detections(message, sensor, "", transform)
+        return Scan(time, detections, sensor.pose, sensor_id)
+
+    def _detector(self, topic: str, frame: str) -> LaserDetector:
+        if (topic, frame) not in self._detectors:
+            if len(self._detectors) == MAX_SENSORS:
+                raise InputError(f"more than {MAX_SENSORS} lasers")
+            self._detectors[topic, frame] = LaserDetector(self._config.detector, self._occupancy)
+        return self._detectors[topic, frame]
+
+
+def _in_order(scans: Iterator[Scan]) -> Iterator[Scan]:
+    """Sort by time within a bounded window. Scans that come later still are left out."""
+    waiting: list[tuple[float, int, Scan]] = []
+    released, late = -math.inf, 0
+    for number, scan in enumerate(scans):
+        if scan.time < released:
+            late += 1
+            continue
+        heapq.heappush(waiting, (scan.time, number, scan))
+        while waiting[0][0] < scan.time - _REORDER_TIME or len(waiting) > _REORDER_COUNT:
+            released, _, oldest = heapq.heappop(waiting)
+            yield oldest
+    if len(waiting) > 1 and not any(time for time, _, _ in waiting):
+        raise InputError("all its scans are stamped 0; their publisher must set header.stamp")
+    yield from (scan for _, _, scan in sorted(waiting))
+    if late:
+        _logger.warning(f"skipped {late} scans whose stamps go back by over {_REORDER_TIME:g} s")

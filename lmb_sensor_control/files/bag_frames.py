@@ -1,0 +1,120 @@
+"""A bag's tree of frames, interpolated in time as tf2 does."""
+
+import array
+import functools
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.perception.messages import frame_name, stamp_seconds
+
+
+class Link:
+    """The transform from a frame to its parent over time. Add every sample before the first use."""
+
+    def __init__(self, parent: str, child: str, static: bool = False) -> None:
+        self.parent, self.child, self._static = parent, child, static
+        self._rows = array.array("d")
+
+    def add(self, stamp: Any, position: Any, turn: Any) -> None:
+        """One sample."""
+        row = (position.x, position.y, position.z, turn.x, turn.y, turn.z, turn.w)
+        self._rows.extend((stamp_seconds(stamp), *row))
+
+    @functools.cached_property
+    def fixed(self) -> bool:
+        """Whether it holds at any time. ROS 1 sent fixed transforms over and over on /tf."""
+        return self._static or bool((self._samples[:, 1:] == self._samples[0, 1:]).all())
+
+    def at(self, time: float) -> FloatArray:
+        """The (4, 4) transform at `time`, which must lie between two samples."""
+        times = self._times
+        if self.fixed:
+            sample = self._samples[-1]
+        elif times[0] <= time <= times[-1]:
+            index = max(int(np.searchsorted(times, time)), 1)
+            sample = _blend(self._samples[index - 1], self._samples[index], time)
+        else:
+            raise InputError(
+                f"no pose at {time:.3f} s: the transform from {self.child!r} to {self.parent!r} "
+                f"covers {times[0]:.3f} to {times[-1]:.3f} s"
+            )
+        transform = np.eye(4)
+        transform[:3, :3], transform[:3, 3] = (
+            Rotation.from_quat(sample[4:]).as_matrix(),
+            sample[1:4],
+        )
+        return transform
+
+    @functools.cached_property
+    def _samples(self) -> FloatArray:
+        """(samples, 8): time, position and quaternion, by time. The last of one time counts."""
+        rows = np.frombuffer(self._rows).reshape(-1, 8)[::-1]
+        rows = rows[np.isfinite(rows).all(axis=1) & (np.abs(rows[:, 4:]) > 1e-6).any(axis=1)]
+        if len(rows) == 0:
+            raise InputError(f"no valid transform from {self.child!r} to {self.parent!r}")
+        return rows[np.unique(rows[:, 0], return_index=True)[1]]
+
+    @functools.cached_property
+    def _times(self) -> FloatArray:
+        return np.ascontiguousarray(self._samples[:, 0])
+
+
+class FrameTree:
+    """All that a bag's tf topics say."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, dict[str, Link]] = {}
+
+    def add(self, message: Any, static: bool) -> None:
+        """Take in a TFMessage."""
+        for item in message.transforms:
+            parent, child = frame_name(item.header.frame_id), frame_name(item.child_frame_id)
+            parents = self._links.setdefault(child, {})
+            if parent not in parents:
+                parents[parent] = Link(parent, child, static)
+            parents[parent].add(
+                item.header.stamp, item.transform.translation, item.transform.rotation
+            )
+
+    def chain(self, frame: str) -> list[Link]:
+        """The links from `frame` up to its root."""
+        links: list[Link] = []
+        while frame in self._links:
+            if len(self._links[frame]) > 1:
+                parents = " and ".join(map(repr, self._links[frame]))
+                raise InputError(f"tf gives the frame {frame!r} more than one parent: {parents}")
+            links += self._links[frame].values()
+            frame = links[-1].parent
+            if len(links) > len(self._links):
+                raise InputError(f"tf has a loop through the frame {frame!r}")
+        return links
+
+    def root(self, frame: str) -> str:
+        """The frame at the top of the tree that holds `frame`."""
+        links = self.chain(frame)
+        return links[-1].parent if links else frame
+
+    def look_up(self, target: str, frame: str, time: float) -> FloatArray:
+        """The (4, 4) transform from `frame` to `target`."""
+        if self.root(frame) != self.root(target):
+            raise InputError(f"tf does not join the frame {frame!r} to {target!r}")
+        up, down = self.chain(frame), self.chain(target)
+        while up and down and up[-1] is down[-1]:
+            up, down = up[:-1], down[:-1]
+        return np.linalg.inv(_along(down, time)) @ _along(up, time)
+
+
+def _along(links: list[Link], time: float) -> FloatArray:
+    return functools.reduce(np.matmul, (link.at(time) for link in reversed(links)), np.eye(4))
+
+
+def _blend(before: FloatArray, after: FloatArray, time: float) -> FloatArray:
+    """The sample at `time`: along a straight line, and turning evenly the short way round."""
+    share = (time - before[0]) / (after[0] - before[0])
+    start, end = Rotation.from_quat(before[4:]), Rotation.from_quat(after[4:])
+    turn = start * Rotation.from_rotvec(share * (start.inv() * end).as_rotvec())
+    return np.concatenate([before[:4] + share * (after[:4] - before[:4]), turn.as_quat()])

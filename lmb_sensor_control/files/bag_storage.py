@@ -1,0 +1,110 @@
+"""The messages of a ROS 1 or ROS 2 bag, through the optional package rosbags."""
+
+import contextlib
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from lmb_sensor_control.errors import InputError
+
+DEFINITIONS = {
+    "lmb_sensor_control/msg/Detection": "float64 range\nfloat64 bearing",
+    "lmb_sensor_control/msg/DetectionArray": (
+        "std_msgs/Header header\nstring sensor_id\ngeometry_msgs/Pose sensor_pose\n"
+        "Detection[] detections"
+    ),
+    "radar_msgs/msg/RadarReturn": (
+        "float32 range\nfloat32 azimuth\nfloat32 elevation\nfloat32 doppler_velocity\n"
+        "float32 amplitude"
+    ),
+    "radar_msgs/msg/RadarScan": "std_msgs/Header header\nRadarReturn[] returns",
+    "tf/msg/tfMessage": "geometry_msgs/TransformStamped[] transforms",
+    "tf2_msgs/msg/TFMessage": "geometry_msgs/TransformStamped[] transforms",
+}
+"""The types that rosbags lacks. Bags from before Iron carry no definitions of their own."""
+
+
+def message_types(ros1: bool) -> Any:
+    """A rosbags type store with every type that is read here."""
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+    store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+    for name, text in DEFINITIONS.items():
+        if name not in store.types:
+            store.register(get_types_from_msg(text, name))
+    return store
+
+
+class BagStorage:
+    """An open bag, as a context manager. `topics` gives the type of each topic with messages."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.parent if path.name == "metadata.yaml" else path
+        self._ros1 = self._path.suffix.lower() == ".bag" and not self._path.is_dir()
+        if not path.exists():
+            raise InputError("no such file or folder")
+        if self._path.is_dir() and not (self._path / "metadata.yaml").exists():
+            raise InputError(
+                "this folder has no metadata.yaml, so it is no whole ROS 2 bag; "
+                "name a .db3 or .mcap file in it, or run `ros2 bag reindex`"
+            )
+
+    def __enter__(self) -> "BagStorage":
+        try:
+            from rosbags import rosbag1, rosbag2
+        except ImportError:
+            raise InputError(
+                "reading a bag needs the package rosbags: pip install rosbags"
+            ) from None
+        self._types = message_types(self._ros1)
+        with self._reading("cannot be read as a bag"):
+            self._reader: Any = (rosbag1 if self._ros1 else rosbag2).Reader(self._path)
+            self._reader.open()
+        self.topics = {c.topic: c.msgtype for c in self._reader.connections if c.msgcount}
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._reader.close()
+
+    def of_type(self, kinds: Collection[str]) -> list[str]:
+        """The topics of these types, by name."""
+        return sorted(topic for topic, kind in self.topics.items() if kind in kinds)
+
+    def choose(self, kinds: Collection[str], wanted: Sequence[str], parameter: str) -> list[str]:
+        """The `wanted` topics, or else the only one of these types. `parameter` sets `wanted`."""
+        found = self.of_type(kinds)
+        if not found:
+            types = " or ".join(kind.rpartition("/")[2] for kind in kinds)
+            raise InputError(f"has no {types} messages; its topics are: {_listed(self.topics)}")
+        if not wanted and len(found) > 1:
+            raise InputError(f"several topics could serve: {_listed(found)}; set {parameter}")
+        by_name = {topic.lstrip("/"): topic for topic in found}
+        for name in wanted:
+            if name.lstrip("/") not in by_name:
+                raise InputError(f"{parameter} names {name!r}, but the choice is: {_listed(found)}")
+        return sorted({by_name[name.lstrip("/")] for name in wanted}) or found
+
+    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, Any]]:
+        """Topic and message, in the order of recording."""
+        connections = [c for c in self._reader.connections if c.topic in topics]
+        decode = self._types.deserialize_ros1 if self._ros1 else self._types.deserialize_cdr
+        if connections:
+            with self._reading("is damaged part of the way through"):
+                for connection, _, data in self._reader.messages(connections):
+                    yield connection.topic, decode(data, connection.msgtype)
+
+    @contextlib.contextmanager
+    def _reading(self, failure: str) -> Iterator[None]:
+        """Damage comes out of rosbags as errors of any type, from its own to struct's."""
+        try:
+            yield
+        except Exception as error:
+            cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+            repair = "rosbag reindex" if self._ros1 else "ros2 bag reindex"
+            raise InputError(
+                f"{failure} ({cause}); if the recording was cut short, try `{repair}`"
+            ) from None
+
+
+def _listed(topics: Collection[str]) -> str:
+    return ", ".join(sorted(topics)[:20]) + (", ..." if len(topics) > 20 else "") or "none"

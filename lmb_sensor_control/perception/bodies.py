@@ -1,0 +1,107 @@
+"""From laser returns to bodies: cluster them, find each object's centre, and pair legs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from lmb_sensor_control.arrays import FloatArray, IntArray, group_argmax, group_sum
+from lmb_sensor_control.parameters.robot import DetectorParameters
+
+_LEG_WIDTH = 0.3
+_BODY_RADIUS = 0.35
+"""An object this near to a wider one is an arm, a bag or a part of it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bodies:
+    """`centres` is (bodies, 2). `owner` (returns,) is each return's body, or -1."""
+
+    centres: FloatArray
+    owner: IntArray
+
+
+def find_bodies(points: FloatArray, step: float, parameters: DetectorParameters) -> Bodies:
+    """Group `points` (returns, 2): in the laser's frame, in the order of beams `step` apart."""
+    if len(points) == 0:
+        return Bodies(np.zeros((0, 2)), np.zeros(0, dtype=int))
+    spacing = step * np.hypot(*points.T)
+    turn, cluster = _clusters(points, spacing, parameters.cluster_gap)
+    points, spacing = np.roll(points, -turn, axis=0), np.roll(spacing, -turn)
+    cluster = _halve_wide(cluster, _widths(points, spacing, cluster), parameters.max_width)
+    widths = _widths(points, spacing, cluster)
+    surfaces = _means(cluster, points)
+    # The visible half of a disc lies, on average, π/4 of the radius in front of its centre.
+    centres = surfaces * (1 + np.pi / 8 * widths / np.maximum(np.hypot(*surfaces.T), 1e-6))[:, None]
+
+    kept = np.flatnonzero((widths >= parameters.min_width) & (widths <= parameters.max_width))
+    body = np.full(len(widths), -1)
+    body[kept] = _join(centres[kept], widths[kept], parameters.max_stride)
+    return Bodies(_means(body[kept], centres[kept], widths[kept]), np.roll(body[cluster], turn))
+
+
+def _clusters(points: FloatArray, spacing: FloatArray, gap: float) -> tuple[int, IntArray]:
+    """The return at which a cluster starts, and each return's cluster counted from that one.
+
+    The last return is a neighbour of the first, which joins an object across the seam of an
+    all-round laser.
+    """
+    starts = np.hypot(*(points - np.roll(points, 1, axis=0)).T) > gap + spacing
+    turn = int(starts.argmax())
+    return turn, np.maximum(np.cumsum(np.roll(starts, -turn)) - 1, 0)
+
+
+def _widths(points: FloatArray, spacing: FloatArray, cluster: IntArray) -> FloatArray:
+    """From the first return of each cluster to its last, and half a beam beyond both."""
+    first = np.flatnonzero(np.diff(cluster, prepend=-1))
+    last = np.append(first[1:], len(cluster)) - 1
+    return np.hypot(*(points[last] - points[first]).T) + spacing[first]
+
+
+def _halve_wide(cluster: IntArray, widths: FloatArray, max_width: float) -> IntArray:
+    """Part each cluster that is too wide for one target, as two people shoulder to shoulder are."""
+    sizes = np.bincount(cluster)
+    place = np.arange(len(cluster)) - (np.cumsum(sizes) - sizes)[cluster]
+    second_half = (widths > max_width)[cluster] & (2 * place >= sizes[cluster])
+    return np.unique(2 * cluster + second_half, return_inverse=True)[1]
+
+
+def _means(group: IntArray, points: FloatArray, weights: FloatArray | None = None) -> FloatArray:
+    size = group.max(initial=-1) + 1
+    weights = np.ones(len(group)) if weights is None else weights
+    return (
+        group_sum(group, points * weights[:, None], size) / group_sum(group, weights, size)[:, None]
+    )
+
+
+def _join(centres: FloatArray, widths: FloatArray, max_stride: float) -> IntArray:
+    """The body of each object, (objects,), numbered from 0."""
+    pairs = cKDTree(centres).query_pairs(max_stride, output_type="ndarray")
+    distances = np.hypot(*(centres[pairs[:, 0]] - centres[pairs[:, 1]]).T)
+    legs = (widths[pairs] <= _LEG_WIDTH).all(axis=1)
+    body = _pair_legs(pairs[legs], distances[legs], len(centres))
+
+    alone = np.bincount(body, minlength=len(body))[body] == 1
+    near = pairs[distances <= _BODY_RADIUS]
+    part, whole = np.concatenate([near, near[:, ::-1]]).T
+    joins = alone[part] & (~alone[whole] | (widths[whole] > widths[part]))
+    body[part[joins]] = body[whole[joins]]
+    return np.unique(body, return_inverse=True)[1]
+
+
+def _pair_legs(pairs: IntArray, distances: FloatArray, count: int) -> IntArray:
+    """Give both legs of a pair the same number, (count,).
+
+    Legs that are each other's nearest pair up, round by round. A leg with one possible partner
+    comes first, so that two people side by side do not pair their inner legs.
+    """
+    body = np.arange(count)
+    while len(pairs):
+        choices = np.bincount(pairs.ravel(), minlength=count)
+        merit = -distances - distances.max() * (choices[pairs].min(axis=1) > 1)
+        best = group_argmax(pairs.ravel(), np.repeat(merit, 2), count) // 2
+        chosen = pairs[(best[pairs] == np.arange(len(pairs))[:, None]).all(axis=1)]
+        body[chosen[:, 1]] = chosen[:, 0]
+        remaining = ~np.isin(pairs, chosen).any(axis=1)
+        pairs, distances = pairs[remaining], distances[remaining]
+    return body
