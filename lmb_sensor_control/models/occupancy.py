@@ -1,0 +1,159 @@
+"""An occupancy map: what it hides, where a robot fits, and how far it is round the obstacles."""
+
+import functools
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from lmb_sensor_control.arrays import BoolArray, FloatArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_COORDINATE, MAX_MAP_CELLS
+from lmb_sensor_control.models.routes import Roadmap, Routes
+from lmb_sensor_control.models.sight import Sight
+
+UNKNOWN = -1
+INSCRIBED = 99
+LETHAL = 100
+
+_ROUNDING = 1e-6
+
+
+def check_map_size(rows: int, columns: int) -> None:
+    """Refuse a map with too many cells, before it is allocated."""
+    if rows * columns > MAX_MAP_CELLS:
+        raise InputError(
+            f"the map has {columns} × {rows} cells; the limit is {MAX_MAP_CELLS}, "
+            "so crop it or use a coarser resolution"
+        )
+
+
+class OccupancyMap:
+    """A grid as in nav_msgs/OccupancyGrid.
+
+    `cells` is (rows, columns), with row 0 at the `origin` pose and x along a row. Lethal cells
+    are the obstacles. A robot's centre also keeps off inscribed and unknown cells, and on the map.
+    Each index is built when it is first needed, so a new map costs little.
+    """
+
+    def __init__(self, cells: np.ndarray, resolution: float, origin: FloatArray) -> None:
+        cells = np.asarray(cells)
+        self.resolution = float(resolution)
+        self.origin = np.asarray(origin, dtype=float)
+        if cells.ndim != 2 or cells.size == 0:
+            raise InputError(f"a map needs rows and columns of cells, not the shape {cells.shape}")
+        check_map_size(*cells.shape)
+        if not 0 < self.resolution <= MAX_COORDINATE:
+            raise InputError(f"a map's resolution must be finite and above 0, not {resolution}")
+        if self.origin.shape != (3,) or not (np.abs(self.origin) <= MAX_COORDINATE).all():
+            raise InputError(f"a map's origin must be x, y and yaw within ±{MAX_COORDINATE:g}")
+        self.cells = cells.astype(np.int8, order="C")
+        cos, sin = math.cos(self.origin[2]), math.sin(self.origin[2])
+        self._axes = np.array([[cos, -sin], [sin, cos]])
+        self._roadmaps: dict[float, Roadmap] = {}
+
+    def to_grid(self, positions: FloatArray) -> FloatArray:
+        """Map `positions` (..., 2) as metres along the grid's own axes."""
+        shifted = np.asarray(positions, dtype=float) - self.origin[:2]
+        return shifted @ self._axes if self.origin[2] else shifted
+
+    def from_grid(self, points: FloatArray) -> FloatArray:
+        """The inverse of `to_grid`."""
+        return points @ self._axes.T + self.origin[:2]
+
+    def values(self, positions: FloatArray) -> np.ndarray:
+        """The cell under each of `positions` (..., 2); unknown off the map."""
+        points = self.to_grid(positions) / self.resolution
+        x, y = points[..., 0], points[..., 1]
+        rows, columns = self.cells.shape
+        on_map = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
+        index = np.where(on_map, np.floor(y) * columns + np.floor(x), 0).astype(np.int64)
+        return np.where(on_map, self.cells.take(index), UNKNOWN)
+
+    def line_of_sight(
+        self, origins: FloatArray, positions: FloatArray, reach: float = math.inf
+    ) -> BoolArray:
+        """Whether each position (..., 2) is visible from each origin (..., 2); they broadcast.
+
+        Sight reaches 0.3 m into an obstacle, so a person who is marked as one stays visible.
+        Obstacles beyond `reach` metres may be ignored, which saves time on a large map.
+        """
+        return self._sight.visible(self.to_grid(origins), self.to_grid(positions), reach)
+
+    def clearance(self, positions: FloatArray) -> FloatArray:
+        """Metres from `positions` (..., 2) to the nearest lethal cell; 0 in one, inf with none."""
+        outside = self._outline_distance(self.to_grid(positions), math.inf)
+        return np.where(self.values(positions) >= LETHAL, 0.0, outside)
+
+    def is_free(self, positions: FloatArray, radius: float) -> BoolArray:
+        """Whether a robot of this radius can stand at `positions` (..., 2)."""
+        values = self.values(positions)
+        roomy = self._outline_distance(self.to_grid(positions), radius) >= radius - _ROUNDING
+        return (values >= 0) & (values < INSCRIBED) & roomy
+
+    def is_blocked(self, starts: FloatArray, ends: FloatArray) -> BoolArray:
+        """Whether the straight lines from `starts` to `ends` (..., 2) meet a lethal cell."""
+        return (self.values(self.samples_between(starts, ends)) >= LETHAL).any(axis=0)
+
+    def samples_between(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
+        """Points (samples, ..., 2) on straight lines, no more than half a cell apart."""
+        longest = np.linalg.norm(ends - starts, axis=-1).max(initial=0)
+        count = min(math.ceil(2 * longest / self.resolution), 4 * sum(self.cells.shape))
+        return starts + np.multiply.outer(np.arange(count + 2) / (count + 1), ends - starts)
+
+    def routes(self, start: FloatArray, radius: float, max_distance: float = math.inf) -> Routes:
+        """The shortest routes from `start` (2,) for a robot of this radius.
+
+        The cost follows the area within `max_distance`, so give one on a large map.
+        """
+        if radius not in self._roadmaps:
+            self._roadmaps[radius] = Roadmap(self, radius)
+        return Routes(self._roadmaps[radius], np.asarray(start, dtype=float), max_distance)
+
+    def route(self, start: FloatArray, goal: FloatArray, radius: float) -> FloatArray:
+        """The corners (k, 2) of a route from `start` to `goal`; (0, 2) if there is none.
+
+        A way round that is over eight times the straight line plus 160 m is not looked for.
+        """
+        free = self.is_free(self.samples_between(start, goal), radius)
+        if free.all():
+            return np.array([start, goal])
+        path = np.empty((0, 2))
+        if free[-1]:
+            length = math.dist(start, goal)
+            for limit in (1.5 * length + 2, 3 * length + 20, 8 * length + 160):
+                if len(path := self.routes(start, radius, limit).path(goal)):
+                    break
+        return path
+
+    def _outline_distance(self, points: FloatArray, enough: float) -> FloatArray:
+        """Metres from grid `points` (..., 2) to the outline; may be inf where above `enough`."""
+        if self._outline is None:
+            return np.full(points.shape[:-1], np.inf)
+        found, index = self._outline.query(points, distance_upper_bound=enough + self.resolution)
+        nearest = self._outline.data.take(index, axis=0, mode="clip")
+        gap = np.maximum(np.abs(points - nearest) - self.resolution / 2, 0)
+        return np.where(np.isinf(found), np.inf, np.hypot(gap[..., 0], gap[..., 1]))
+
+    @functools.cached_property
+    def _sight(self) -> Sight:
+        return Sight(self.cells >= LETHAL, self.resolution)
+
+    @functools.cached_property
+    def _outline(self) -> cKDTree | None:
+        """The centres of the lethal cells that border on another kind of cell."""
+        lethal = np.pad(self.cells >= LETHAL, 1)
+        buried = lethal[:-2, 1:-1] & lethal[2:, 1:-1] & lethal[1:-1, :-2] & lethal[1:-1, 2:]
+        cells = np.argwhere(lethal[1:-1, 1:-1] & ~buried)[:, ::-1]
+        return cKDTree((cells + 0.5) * self.resolution, balanced_tree=False) if len(cells) else None
+
+
+def inside_polygon(polygon: FloatArray, positions: FloatArray) -> BoolArray:
+    """Whether `positions` (..., 2) are inside `polygon` (corners, 2), by the even-odd rule."""
+    polygon, positions = np.asarray(polygon, dtype=float), np.asarray(positions, dtype=float)
+    x, y = positions[..., 0], positions[..., 1]
+    inside = np.zeros(x.shape, dtype=bool)
+    for (x0, y0), (x1, y1) in zip(polygon, np.roll(polygon, -1, axis=0), strict=True):
+        if y0 != y1:
+            inside ^= ((y0 > y) != (y1 > y)) & (x - x0 < (y - y0) * ((x1 - x0) / (y1 - y0)))
+    return inside

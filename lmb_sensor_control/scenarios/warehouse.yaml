@@ -1,0 +1,63 @@
+# A warehouse of 30 × 20 m with eight rows of shelves. People come in at three doors, pick from the
+# shelves and leave. One robot looks for them with a narrow camera.
+/**:
+  ros__parameters:
+    map:
+      workspace: [0.0, 0.0,  30.0, 0.0,  30.0, 20.0,  0.0, 20.0]
+      boxes: [
+        # The walls. The doors are in them, and stay shut to the robot and its camera.
+        -0.2, -0.2, 30.2, 0.0,   -0.2, 20.0, 30.2, 20.2,
+        -0.2, 0.0, 0.0, 20.0,    30.0, 0.0, 30.2, 20.0,
+        # Shelves 1.2 m deep, with aisles of 2.8 m, a cross aisle and a way round the outside.
+        4.0, 3.4, 13.5, 4.6,     16.5, 3.4, 26.0, 4.6,
+        4.0, 7.4, 13.5, 8.6,     16.5, 7.4, 26.0, 8.6,
+        4.0, 11.4, 13.5, 12.6,   16.5, 11.4, 26.0, 12.6,
+        4.0, 15.4, 13.5, 16.6,   16.5, 15.4, 26.0, 16.6]
+    robots:
+      robot1: {start: [15.0, 10.0, 0.0]}
+
+    world:
+      scan_period: 0.2
+      duration: 120.0
+      walker_rate: 0.08             # about five people inside at a time
+      walker_speed: 1.0
+      doors: [0.5, 9.2, 0.5, 10.8,   29.5, 13.2, 29.5, 14.8,   14.2, 0.5, 15.8, 0.5]
+      stop_count: 2.0
+      stop_time: 8.0
+      stops: [
+        # Both faces of each shelf, at arm's length.
+        4.5, 2.8, 13.0, 2.8,     4.5, 5.2, 13.0, 5.2,
+        4.5, 6.8, 13.0, 6.8,     4.5, 9.2, 13.0, 9.2,
+        4.5, 10.8, 13.0, 10.8,   4.5, 13.2, 13.0, 13.2,
+        4.5, 14.8, 13.0, 14.8,   4.5, 17.2, 13.0, 17.2,
+        17.0, 2.8, 25.5, 2.8,    17.0, 5.2, 25.5, 5.2,
+        17.0, 6.8, 25.5, 6.8,    17.0, 9.2, 25.5, 9.2,
+        17.0, 10.8, 25.5, 10.8,  17.0, 13.2, 25.5, 13.2,
+        17.0, 14.8, 25.5, 14.8,  17.0, 17.2, 25.5, 17.2]
+
+    # A depth camera with a person detector.
+    sensor:
+      field_of_view: 1.2217305      # 70°
+      min_range: 0.3
+      max_range: 8.0
+      range_std: 0.05
+      range_std_growth: 0.01
+      bearing_std: 0.015
+      lateral_std: 0.03
+      detection_probability: 0.9
+      clutter_rate: 0.1
+    platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
+
+    filter: {type: lmb-gaussian}
+    motion: {acceleration_std: 0.5, survival_probability: 0.98}
+    birth: {rate: 0.05, speed_std: 0.7}
+    report: {max_position_std: 1.5}
+    search:
+      enabled: true
+      initial_count: 5.0
+      birth_rate: 0.08
+      entrances: [0.5, 9.2, 0.5, 10.8,   29.5, 13.2, 29.5, 14.8,   14.2, 0.5, 15.8, 0.5]
+      diffusion: 1.5
+
+    planner: {objective: peecs}
+    score: {cutoff: 2.0}

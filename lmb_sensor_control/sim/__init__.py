@@ -1,0 +1,1 @@
+"""The simulator: true targets, platforms, sensors, and the closed loop."""

@@ -1,0 +1,76 @@
+"""The closed loop without ROS: the world scans, the tracker updates, the planner steers."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from lmb_sensor_control.control.planner import Planner
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.filters.tracker import Tracker
+from lmb_sensor_control.models.records import Estimates, Scan, Truth
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.sim.world import World
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What happened. `truth` and `estimates` have one entry a step, and `scans` one a robot too.
+
+    `decision_seconds` is the processor time of each call to the planner.
+    """
+
+    scans: list[Scan] = field(default_factory=list)
+    truth: list[Truth] = field(default_factory=list)
+    estimates: list[Estimates] = field(default_factory=list)
+    decision_seconds: list[float] = field(default_factory=list)
+
+
+class ClosedLoop:
+    """The `world`, the `tracker` and the `planner` of one scenario, and the `run` so far."""
+
+    def __init__(self, config: Config, targets: Sequence[Truth] | None = None) -> None:
+        self.world = World(config, targets)
+        if config.search.enabled and not config.map.workspace and self.world.occupancy is None:
+            raise InputError("search.enabled needs an area to search: map.workspace or a map")
+        self.tracker = Tracker(config, self.world.occupancy)
+        self.planner = Planner(config, self.world.occupancy)
+        self.run = Run()
+        self._scans_per_decision = config.planner.period / config.world.scan_period
+
+    def step(self) -> None:
+        """Scan and track once, and plan if a decision is due. A robot that holds stops."""
+        step = len(self.run.truth)
+        scans, truth = self.world.step()
+        for scan in scans:
+            self.tracker.update(scan)
+        self.run.scans.extend(scans)
+        self.run.truth.append(truth)
+        self.run.estimates.append(self.tracker.estimates())
+        due = len(self.run.decision_seconds) * self._scans_per_decision
+        if step < due - 1e-6 or self.world.finished:
+            return
+        belief, poses = self.tracker.belief(), self.world.poses
+        started = time.process_time()
+        plans = self.planner.plan(belief, poses)
+        self.run.decision_seconds.append(time.process_time() - started)
+        for name, plan in plans.items():
+            self.world.set_goal(name, poses[name] if plan.hold else plan.goal)
+
+
+def run_closed_loop(
+    config: Config,
+    targets: Sequence[Truth] | None = None,
+    on_step: Callable[[ClosedLoop], object] | None = None,
+) -> Run:
+    """Run a scenario to its end, on recorded `targets` if given; call `on_step` after each step."""
+    loop = ClosedLoop(config, targets)
+    while not loop.world.finished:
+        loop.step()
+        if on_step is not None:
+            on_step(loop)
+    return loop.run
+
+
+def seeded(config: Config, seed: int) -> Config:
+    """The configuration with one seed for the world, the filter and the planner."""
+    return config.with_values({"world.seed": seed, "filter.seed": seed, "planner.seed": seed})

@@ -1,0 +1,55 @@
+"""A simulated sensor: detections, noise, hidden spells and clutter."""
+
+import math
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.limits import MAX_DETECTIONS
+from lmb_sensor_control.models.geometry import range_and_bearing, wrap_angle
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+
+
+class SimulatedSensor:
+    """Draws what one sensor reports, once every `period` seconds.
+
+    It makes the same draws for each target whether that is in view or not. So two methods that
+    run on one seed meet the same luck, and their difference has little noise.
+    """
+
+    def __init__(
+        self, model: RangeBearingSensor, period: float, targets: int, rng: np.random.Generator
+    ) -> None:
+        parameters = model.parameters
+        if parameters.clutter_rate > MAX_DETECTIONS:
+            raise InputError(f"sensor.clutter_rate is past the limit of {MAX_DETECTIONS} a scan")
+        self._model = model
+        self._rng = rng
+        self._hidden = rng.random(targets) < parameters.hidden_fraction
+        self._memory = math.exp(-period / parameters.hidden_time / (1 - parameters.hidden_fraction))
+
+    def detect(self, pose: FloatArray, targets: IntArray, positions: FloatArray) -> FloatArray:
+        """Ranges and bearings (count, 2), in order of bearing, seen from the sensor's `pose`.
+
+        `targets` (n,) numbers the targets at `positions` (n, 2). The view is tested before noise.
+        """
+        model, parameters, rng = self._model, self._model.parameters, self._rng
+        spell, luck = rng.random((2, len(targets)))
+        noise = rng.standard_normal((2, len(targets)))
+        clutter = rng.random((2, rng.poisson(parameters.clutter_rate)))
+
+        fraction = parameters.hidden_fraction
+        hidden = spell < fraction + self._memory * (self._hidden[targets] - fraction)
+        self._hidden[targets] = hidden
+        ranges, bearings = range_and_bearing(pose, positions)
+        seen = (luck < model.detection_in_polar(pose, positions, ranges, bearings)) & ~hidden
+        measured = (ranges, bearings) + noise * np.sqrt(model.noise_variance(ranges))
+
+        span = parameters.max_range - parameters.min_range
+        clutter[0] = parameters.max_range - span * clutter[0]
+        clutter[1] = model.view_angle * (clutter[1] - 0.5)
+        ranges, bearings = np.concatenate([measured[:, seen], clutter], axis=1)
+        # Noise can carry a very near target through the sensor and out on the other side.
+        bearings = wrap_angle(bearings + np.pi * (ranges < 0))
+        return np.column_stack([np.abs(ranges), bearings])[np.argsort(bearings)]
