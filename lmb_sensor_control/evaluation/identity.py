@@ -25,7 +25,7 @@ class Frame:
 def label_switches(frames: Sequence[Frame], cutoff: float) -> int:
     """How often a target is matched to another label than the last time that it was matched.
 
-    As in CLEAR MOT (Bernardin and Stiefelhagen, 2008), a match stands while it is within the cutoff.
+    As in CLEAR MOT (Bernardin and Stiefelhagen, 2008), a match stands while within the cutoff.
     """
     last_track = np.full(_count([frame.targets for frame in frames]), -1)
     last_target = np.full(_count([frame.tracks for frame in frames]), -1)

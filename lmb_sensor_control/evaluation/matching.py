@@ -48,7 +48,7 @@ def nearby_pairs(first: FloatArray, second: FloatArray, cutoff: float) -> Pairs:
 
 
 def best_matching(pairs: Pairs, cutoff: float, order: float) -> Pairs:
-    """The disjoint pairs with the least sum of distance^order, a pair left out costing the cutoff."""
+    """The disjoint pairs that save the most of cutoff^order - distance^order in all."""
     if len(pairs.first) == 0:
         return pairs
     rows, columns = pairs.first.max() + 1, pairs.second.max() + 1

@@ -37,7 +37,7 @@ class Ospa:
 
 @dataclass(frozen=True)
 class Gospa:
-    """GOSPA (α = 2) in metres, and its parts in metres^p: total^p = localisation + missed + false."""
+    """GOSPA (α = 2) in m, and its parts in m^p: total^p = localisation + missed + false."""
 
     total: float
     localisation: float

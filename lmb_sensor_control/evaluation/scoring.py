@@ -1,5 +1,6 @@
 """All metrics of a run, at each time that the truth lists."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import astuple, dataclass
 
@@ -14,6 +15,8 @@ from lmb_sensor_control.models.records import Estimates, Truth
 
 TIME_TOLERANCE = 6e-4
 """Seconds by which a time may differ from itself once rounded to a millisecond."""
+
+_CURVE_POINTS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,13 @@ class Scores:
     def summary(self) -> dict[str, float]:
         """One figure for each entry of `SUMMARY`."""
         return {name: float(np.mean(getattr(self, name))) for name in SUMMARY}
+
+    def summary_text(self) -> dict[str, str]:
+        """The same figures with their units, by title."""
+        return {
+            SUMMARY[name][0]: f"{figure_text(value)} {SUMMARY[name][1]}".strip()
+            for name, value in self.summary().items()
+        }
 
 
 SUMMARY = {
@@ -98,9 +108,22 @@ def score(estimates: Iterable[Estimates], truth: Iterable[Truth], cutoff: float)
     )
 
 
+def figure_text(value: float, digits: int = 5) -> str:
+    """A figure to so many significant digits, and never with an exponent."""
+    digits = max(digits, len(f"{abs(value):.0f}"))
+    return np.format_float_positional(round(value, 9), digits, fractional=False, trim="-")
+
+
 def nearest_times(times: FloatArray, wanted: FloatArray) -> IntArray:
     """The index of the nearest of the sorted `times` (n > 0,) to each of `wanted`."""
     return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
+
+
+def thinned(*series: FloatArray) -> list[FloatArray]:
+    """Each series (times,) as means of neighbouring values, if it is too long to draw."""
+    count = len(series[0])
+    starts = np.arange(0, count, math.ceil(count / _CURVE_POINTS))
+    return [np.add.reduceat(each, starts) / np.diff(starts, append=count) for each in series]
 
 
 def _align(estimates: list[Estimates], truth: list[Truth]) -> list[Estimates | None]:

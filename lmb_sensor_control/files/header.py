@@ -92,7 +92,7 @@ def _squash(text: str) -> str:
 
 
 def _match(cell: str, known: Mapping[str, Units]) -> tuple[str, str]:
-    """The known column that a header cell names (or an empty string), and the unit that it gives."""
+    """The known column that a header cell names and the unit that it gives, or empty strings."""
     names = {_squash(name): name for name in known}
     names |= {word: names[meaning] for word, meaning in _SYNONYMS.items() if meaning in names}
     squashed = _squash(cell)

@@ -1,0 +1,60 @@
+"""The `lmb-sensor-control` command. Each subcommand is a module, imported only when it is run."""
+
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from lmb_sensor_control.cli.arguments import PROGRAM, build_parser
+from lmb_sensor_control.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand and return the exit status: 0, 2 for bad input, or 130 if interrupted."""
+    # The matrices are small, so further BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log, warnings = logging.getLogger("lmb_sensor_control"), _Warnings()
+    log.addHandler(warnings)
+    # Unwinding, as for Ctrl-C, removes half-written files and ends the workers.
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments = build_parser().parse_args(argv)
+        importlib.import_module(f"{__name__}.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        _say(f"error: {error}")
+        return 2
+    except MemoryError:
+        _say("error: out of memory")
+        return 1
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, on_terminate)
+        log.removeHandler(warnings)
+    return 0
+
+
+class _Warnings(logging.Handler):
+    """Prints each distinct warning once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.getMessage() not in self._seen:
+            self._seen.add(record.getMessage())
+            _say(f"warning: {record.getMessage()}")
+
+
+def _say(text: str) -> None:
+    """One line, whatever the names in it hold."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    print(f"{PROGRAM}: {line}", file=sys.stderr)

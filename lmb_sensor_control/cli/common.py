@@ -1,0 +1,44 @@
+"""What several subcommands do."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.config import config_files
+from lmb_sensor_control.files.yaml_file import read_yaml
+from lmb_sensor_control.parameters.config import Config
+
+_SHORTHANDS = {"objective": "planner.objective", "filter": "filter.type"}
+
+
+def overrides(arguments: argparse.Namespace) -> dict[str, object]:
+    """The parameters that the options set."""
+    values = dict(arguments.set)
+    for option, name in _SHORTHANDS.items():
+        value = getattr(arguments, option, None)
+        if value is not None and values.setdefault(name, value) != value:
+            raise InputError(f"--{option} {value} contradicts --set {name}={values[name]}")
+    return values
+
+
+def input_files(source: str, configs: Iterable[Config], *others: Path | None) -> list[Path]:
+    """The parameter file `source` with its bases, the maps with their images, and `others`."""
+    files = [*config_files(source), *filter(None, others)]
+    for path in {Path(config.map.file) for config in configs if config.map.file}:
+        document = read_yaml(path)
+        entries = document.values() if isinstance(document, dict) else ()
+        named = (
+            path.parent / Path(entry).expanduser() for entry in entries if isinstance(entry, str)
+        )
+        files += [path, *filter(Path.is_file, named)]
+    return files
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print rows in aligned columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        )
