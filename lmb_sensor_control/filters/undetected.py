@@ -102,6 +102,7 @@ class SearchModel:
 
     def predict(self, grid: UndetectedGrid, dt: float) -> UndetectedGrid:
         """The grid `dt` seconds later. The total is exact, and the cost bounded, for any `dt`."""
+        grid = self._adopt(grid)
         if dt <= 0 or grid.counts.size == 0:
             return grid
         steps = max(1, math.ceil(dt * self._flow / _STABLE_SHARE))
@@ -119,6 +120,17 @@ class SearchModel:
             counts = math.exp(-deaths) * counts + lived * self._births
             counts = counts + lived * (self._spread @ counts) if explicit else solver.solve(counts)
         return self._grid(np.maximum(counts, 0))
+
+    def _adopt(self, grid: UndetectedGrid) -> UndetectedGrid:
+        """Carry over a grid that was made for another map. New ground starts as `initial`."""
+        own = self._blank
+        same_cells = (grid.counts.shape, grid.resolution) == (own.counts.shape, own.resolution)
+        if same_cells and np.array_equal(grid.origin, own.origin):
+            return grid
+        centres = own.centres.reshape(-1, 2)
+        carried = grid.intensity(centres) * own.resolution**2
+        counts = np.where(carried > 0, carried, self.initial().counts.ravel())
+        return self._grid(counts * (self._even > 0))
 
     def _grid(self, counts: FloatArray) -> UndetectedGrid:
         return replace(self._blank, counts=counts.reshape(self._blank.counts.shape))

@@ -112,10 +112,31 @@ class Routes:
         nodes, detours = self._detours(goal)
         if np.isinf(self._length(goal, detours)):
             return np.empty((0, 2))
-        chain = [nodes[detours.argmin()]]
+        chain = self._chain(nodes[detours.argmin()])
+        return self._straighten(np.vstack([self._start, self._place(chain), goal]))
+
+    def waypoints(self, goals: FloatArray, distances: FloatArray) -> FloatArray:
+        """How far each of `distances` (k,) gets on the way to each of `goals` (g, 2), as (g, k, 2).
+
+        The routes keep to the lattice, which is much faster than `path`, and end at the node next
+        to the goal. With no route, the points are the start.
+        """
+        reached = np.full((len(goals), len(distances)), complex(*self._start))
+        for goal, (nodes, detours) in enumerate(zip(*self._detours(goals), strict=True)):
+            if np.isfinite(detours.min()):
+                places = self._place(self._chain(nodes[detours.argmin()])) @ [1, 1j]
+                # The entry node may lie behind the start, so go straight to the one after it.
+                corners = np.append(complex(*self._start), places[min(1, len(places) - 1) :])
+                along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+                reached[goal] = np.interp(distances, along, corners)
+        return np.stack([reached.real, reached.imag], axis=-1)
+
+    def _chain(self, node: int) -> IntArray:
+        """The nodes from the source to a `node` that was reached."""
+        chain = [int(node)]
         while chain[-1] != self._source:
-            chain.append(self._previous[chain[-1]])
-        return self._straighten(np.vstack([self._start, self._place(np.array(chain[::-1])), goal]))
+            chain.append(self._previous.item(chain[-1]))
+        return np.array(chain[::-1])
 
     def _length(self, positions: FloatArray, detours: FloatArray) -> FloatArray:
         length = np.linalg.norm(positions - self._start, axis=-1) + detours.min(axis=-1)

@@ -34,7 +34,7 @@
 
     filter: {type: lmb-gaussian}
     motion: {acceleration_std: 0.3, survival_probability: 0.95}
-    birth: {rate: 0.2, speed_std: 0.9}
+    birth: {rate: 0.02, initial_count: 0.0, speed_std: 0.9}    # the search grid gives most births
     report: {max_position_std: 1.5}
     search:
       enabled: true

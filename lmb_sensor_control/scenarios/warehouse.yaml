@@ -50,7 +50,7 @@
 
     filter: {type: lmb-gaussian}
     motion: {acceleration_std: 0.5, survival_probability: 0.98}
-    birth: {rate: 0.05, speed_std: 0.7}
+    birth: {rate: 0.005, initial_count: 0.0, speed_std: 0.7}   # the search grid gives most births
     report: {max_position_std: 1.5}
     search:
       enabled: true

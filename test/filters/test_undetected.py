@@ -108,3 +108,15 @@ def test_with_no_area_the_grid_is_empty():
 def test_too_many_cells_are_refused():
     with pytest.raises(InputError, match=r"search\.resolution"):
         SearchModel(SQUARE.with_values({"search.resolution": 0.001}))
+
+
+def test_what_was_searched_carries_over_when_the_map_grows():
+    small, large = (
+        SearchModel(Config(), OccupancyMap(np.zeros((50, columns)), 0.1, (0, 0, 0)))
+        for columns in (50, 100)
+    )
+    searched = small.initial().after_scan(RangeBearingSensor(Config().sensor), np.zeros(3))
+    counts = large.predict(searched, 0.0).counts
+    assert counts[:, :10] == pytest.approx(0.1 * 2 / 100)
+    assert counts[:, 10:] == pytest.approx(2 / 200)
+    assert large.predict(SearchModel(Config()).initial(), 0.0).counts.sum() == pytest.approx(2)

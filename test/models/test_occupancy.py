@@ -137,6 +137,16 @@ def test_paths_keep_clear_of_obstacles():
         assert box_distance(np.linspace(path[:-1], path[1:], 200)).min() > 0.24
 
 
+def test_waypoints_are_as_far_along_the_route_as_asked():
+    start, goals = np.array([4.0, 3]), np.array([[6.0, 3], [1.0, 3], [5.0, 3]])
+    routes = box_map([[4.9, 0, 5.1, 7]]).routes(start, 0.3)
+    round_wall, nearby, in_wall = routes.waypoints(goals, np.array([0.0, 2, 6, 50]))
+    assert routes.distance(round_wall[:3]) == pytest.approx([0, 2, 6], abs=0.15)
+    assert round_wall[2, 0] > 5.3
+    assert np.array([round_wall[3], nearby[3]]) == pytest.approx(goals[:2], abs=0.2)
+    assert (in_wall == start).all()
+
+
 def test_a_door_lets_through_only_robots_that_fit():
     occupancy = box_map([[5, 0, 5.2, 4.5], [5, 5.4, 5.2, 10]], size=200, resolution=0.05)
     start, goal = np.array([[2.0, 2], [8.0, 2]])
