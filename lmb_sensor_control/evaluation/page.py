@@ -62,7 +62,7 @@ def to_svg(figure: Figure) -> str:
     """The figure as an `<svg>` element."""
     buffer = io.StringIO()
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    figure.savefig(buffer, format="svg", metadata=metadata)
+    figure.savefig(buffer, format="svg", metadata=metadata, bbox_inches="tight")
     svg = buffer.getvalue()
     return svg[svg.index("<svg") :]
 

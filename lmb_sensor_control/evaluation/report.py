@@ -47,7 +47,9 @@ def write_report(
         page.headline(headline),
         replay_section(scene, config),
         page.section(
-            "Paths", f"Each track has the colour of its label.{longest}", paths_chart(scene)
+            "Paths",
+            f"A track ends at a dot. A sensor goes from □ to ■.{longest}",
+            paths_chart(scene),
         ),
         page.section(
             "Over time", "" if scores else "There is no truth.", time_chart(scene, scores)

@@ -58,7 +58,7 @@ def paths_chart(scene: Scene) -> str:
             axes.plot(*route[0], "s", color=sensor.colour, markerfacecolor="white")
             axes.plot(*route[-1], "s", color=sensor.colour)
             if len(scene.sensors) <= _NAMED_SENSORS:
-                legend[f" {chart_text(sensor.name)} (□ start, ■ end)"] = line
+                legend[f" {chart_text(sensor.name)}"] = line
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.legend(legend.values(), legend.keys(), loc="upper left", bbox_to_anchor=(1.01, 1))
         return to_svg(figure)

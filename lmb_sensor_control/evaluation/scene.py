@@ -82,7 +82,7 @@ class Scene:
                 )
                 everything = np.concatenate([everything, corners])
         low, high = everything.min(axis=0), everything.max(axis=0)
-        margin = max(0.05 * (high - low).max(), 0.5)
+        margin = max(0.04 * (high - low).max(), 0.5)
         return np.array([low - margin, high + margin])
 
     @functools.cached_property

@@ -60,7 +60,7 @@ function drawView([index, x, y, yaw]) {
   const along = (ray, range) => [x + range * Math.cos(ray), y + range * Math.sin(ray)];
   const outer = rays.map((ray) => along(ray, sight(x, y, ray, near, far)));
   path([...outer, ...rays.reverse().map((ray) => along(ray, near))]);
-  pen.fillStyle = colour + "1c";
+  pen.fillStyle = colour + (angle > 6.28 ? "0c" : "1c");
   pen.fill();
   if (angle > 6.28) path(outer);
   pen.closePath();
@@ -155,7 +155,7 @@ function tick(started) {
   else requestAnimationFrame(() => tick(started));
 }
 
-// The first speed that is offered plays the whole run in about twenty seconds.
+// The speed that is chosen at first plays the whole run in about twenty seconds.
 const fitting = Math.max(1, Number(((frames.at(-1).time - frames[0].time) / 20).toPrecision(1)));
 for (const speed of [...new Set([0.25, 1, fitting, 4 * fitting])]) {
   byId("speed").add(new Option(`${speed}×`, speed, false, speed === fitting));
