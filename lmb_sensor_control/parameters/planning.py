@@ -57,7 +57,14 @@ class PlannerParameters:
         0.5, "", "Weight of the cardinality error in PEECS (η in eq. 28).", at_least=0, at_most=1
     )
     error_scale: float = parameter(
-        0.0, "m", "Position error at which a target counts as lost. 0: `score.cutoff`.", at_least=0
+        0.0,
+        "m",
+        "Position error at which a target counts as lost. 0: `score.cutoff`, or a quarter of "
+        "`sensor.max_range` if that is less.",
+        at_least=0,
+    )
+    min_gain: float = parameter(
+        0.0, "", "Share of the cost of staying that a command must save.", at_least=0, at_most=1
     )
     min_existence: float = parameter(
         0.01, "", "Tracks less likely than this are not planned for.", at_least=0, at_most=1

@@ -1,0 +1,1 @@
+"""Sensor control: commands, the PIMS update, objectives, look-ahead and the planner."""

@@ -1,0 +1,100 @@
+"""The predicted tracks as the planner sees them, and how they carry on along a plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, trace
+from lmb_sensor_control.filters.particles import Particles
+from lmb_sensor_control.filters.quadrature import WEIGHTS, position_points
+from lmb_sensor_control.filters.tracks import Tracks
+from lmb_sensor_control.models.motion import Motion
+
+MAX_EXISTENCE = 0.999
+"""The CB-MeMBer update gives a certain track no share of a measurement, or divides by zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Predicted tracks, for each of some plans.
+
+    Ideal measurements move no mean, so plans share `means` (tracks, d). `existence` is
+    (plans, 1, tracks) and `covariances` is (plans, 1, tracks, d, d); the second axis is for the
+    headings to try. Before the first step there is one plan, and there may be `particles`.
+    """
+
+    existence: FloatArray
+    means: FloatArray
+    covariances: FloatArray
+    particles: Particles | None = None
+
+    @staticmethod
+    def of(tracks: Tracks) -> "Forecast":
+        """Drop the labels of predicted tracks (step 2 of Algorithm 1)."""
+        means, covariances = tracks.densities.moments()
+        particles = tracks.densities if isinstance(tracks.densities, Particles) else None
+        existence = np.minimum(tracks.existence, MAX_EXISTENCE)
+        return Forecast(existence[None, None], means, covariances[None, None], particles)
+
+    @property
+    def positions(self) -> FloatArray:
+        """Mean positions, (tracks, 2)."""
+        return self.means[:, :2]
+
+    @cached_property
+    def bernoullis(self) -> Bernoullis:
+        """Existence and the moments of position."""
+        offset = np.zeros((1, 1, len(self.means), 2))
+        return Bernoullis(self.existence, offset, self.covariances[..., :2, :2])
+
+    @cached_property
+    def points(self) -> FloatArray:
+        """Particles or quadrature points of position, (plans, 1, tracks, points, 2)."""
+        if self.particles is not None:
+            return self.particles.states[None, None, :, :, :2]
+        return position_points(self.positions[None, None], self.bernoullis.covariance)
+
+    @cached_property
+    def particle_moments(self) -> FloatArray:
+        """Each particle's weight times 1, x, y, xx, xy, yx and yy, (tracks, 7, particles)."""
+        assert self.particles is not None
+        weight = self.particles.weights
+        x, y = (self.particles.states[..., axis] - self.means[:, axis, None] for axis in (0, 1))
+        wx, wy = weight * x, weight * y
+        return np.stack([weight, wx, wy, wx * x, wx * y, wx * y, wy * y], axis=1)
+
+    def average(self, values: FloatArray) -> FloatArray:
+        """Integrate `values` (..., tracks, points) over each track's density."""
+        if self.particles is not None:
+            return np.einsum("...ij,ij->...i", values, self.particles.weights)
+        return values @ WEIGHTS
+
+    def take(self, plans: IntArray | slice) -> "Forecast":
+        """The chosen plans."""
+        if len(self.existence) == 1:
+            return self
+        return Forecast(self.existence[plans], self.means, self.covariances[plans])
+
+    def after_look(self, detection: FloatArray, noise: FloatArray, scale: float) -> "Forecast":
+        """One Gaussian per track that stands for both outcomes of a look.
+
+        `detection` (plans, 1, tracks) is the chance to detect and `noise` (plans, 1, tracks, 2, 2)
+        the measurement's covariance. The result has the expected error of the two outcomes:
+        min(r, 1 - r) for existence, and v / (v + scale²) for a position variance v.
+        """
+        doubt = np.minimum(self.existence * (1 - detection), 1 - self.existence)
+        existence = np.minimum(np.where(self.existence > 0.5, 1 - doubt, doubt), MAX_EXISTENCE)
+        cross = self.covariances[..., :2]
+        reduction = cross @ inverse(cross[..., :2, :] + noise) @ cross.swapaxes(-1, -2)
+        before = trace(self.covariances) + scale**2
+        after = before - trace(reduction)
+        share = detection * before / (detection * before + (1 - detection) * after)
+        covariances = self.covariances - share[..., None, None] * reduction
+        return Forecast(existence, self.means, covariances)
+
+    def advance(self, motion: Motion, dt: float) -> "Forecast":
+        """The forecast `dt` seconds later."""
+        means, covariances = motion.propagate(self.means, self.covariances, dt)
+        return Forecast(self.existence * motion.survival(dt), means, covariances)

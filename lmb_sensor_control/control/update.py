@@ -1,0 +1,177 @@
+"""The CB-MeMBer update (Vo, Vo and Cantoni, 2009) of the predicted tracks, for many commands."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lmb_sensor_control.arrays import TINY, FloatArray, IntArray
+from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, normal_density, total_by
+from lmb_sensor_control.control.forecast import Forecast
+from lmb_sensor_control.control.measurements import Measurements, ideal_measurements
+from lmb_sensor_control.control.views import Views
+
+
+class Update:
+    """What each command would make of the predicted tracks. An objective turns this into costs.
+
+    Arrays are (positions, headings, tracks), or broadcast to that. Each is computed on first use,
+    so an objective pays only for what it reads. `scale` is `planner.error_scale`, in metres, and
+    `cardinality_weight` is the parameter of that name.
+    """
+
+    def __init__(
+        self, forecast: Forecast, views: Views, scale: float, cardinality_weight: float
+    ) -> None:
+        self.forecast = forecast
+        self.views = views
+        self.scale = scale
+        self.cardinality_weight = cardinality_weight
+        self.ideal = True
+
+    def given(self, measurements: Measurements) -> "Update":
+        """The update with other measurements than the ideal ones."""
+        update = Update(self.forecast, self.views, self.scale, self.cardinality_weight)
+        update.ideal = False
+        update.measurements = measurements
+        update._point_detection, update.missed = self._point_detection, self.missed
+        return update
+
+    @property
+    def predicted(self) -> Bernoullis:
+        """The tracks before the update."""
+        return self.forecast.bernoullis
+
+    @cached_property
+    def detection(self) -> FloatArray:
+        """The chance to detect each track if it exists: pD integrated over its density."""
+        return np.minimum(self.forecast.average(self._point_detection), 1.0)
+
+    @cached_property
+    def missed(self) -> Bernoullis:
+        """The legacy components: each track if it is not detected. A Gaussian keeps its shape."""
+        prior = self.predicted
+        existence = prior.existence * (1 - self.detection) / self._no_detection
+        if self.forecast.particles is None:
+            return Bernoullis(existence, prior.offset, prior.covariance)
+        # The floor keeps the predicted density where pD is 1 for every particle.
+        density = _weigh((1 + 1e-12) - self._point_detection, self.forecast.particle_moments)
+        return Bernoullis(existence, density.offset, density.covariance)
+
+    @cached_property
+    def detected(self) -> Bernoullis:
+        """Each track if it is detected, with no doubt about the association: a Kalman update."""
+        prior = self.predicted
+        reduction = prior.covariance @ inverse(prior.covariance + self.noise) @ prior.covariance
+        return Bernoullis(np.ones_like(prior.existence), prior.offset, prior.covariance - reduction)
+
+    @cached_property
+    def noise(self) -> FloatArray:
+        """Covariance in the map of a measurement of each track, (..., tracks, 2, 2)."""
+        return self.views.noise(self.forecast.positions[None, None])[1]
+
+    @cached_property
+    def measurements(self) -> Measurements:
+        """The ideal measurement set of each command."""
+        return ideal_measurements(self.forecast, self.views)
+
+    @cached_property
+    def measured(self) -> Bernoullis:
+        """One component for each measurement slot; its existence is 0 where the slot is empty."""
+        existence = self.predicted.existence[..., self._pairs[0]]
+        fit = self._conditioned
+        offset = fit.offset - self._innovation
+        moments = Bernoullis(existence, offset, fit.covariance).weighted_moments(
+            existence / (1 - existence) * fit.existence
+        )
+        density = Bernoullis.from_moments(self._by_slot(moments))
+        return Bernoullis(self._by_slot(self._shares), density.offset, density.covariance)
+
+    @cached_property
+    def posterior(self) -> Bernoullis:
+        """Each track's legacy part and its shares of the measured parts, put back together."""
+        shares = self._conditioned.weighted_moments(self._shares)
+        moments = total_by(self._pairs[0], shares, len(self.forecast.means))
+        merged = Bernoullis.from_moments(
+            moments + self.missed.weighted_moments(self.missed.existence + 1e-100)
+        )
+        return Bernoullis(np.minimum(merged.existence, 1.0), merged.offset, merged.covariance)
+
+    @cached_property
+    def target_intensity(self) -> FloatArray:
+        """Σ r·ρ(z) at each measurement, per metre and radian, (..., slots)."""
+        existence = self.predicted.existence[..., self._pairs[0]]
+        return self._by_slot(existence * self._conditioned.existence)
+
+    @cached_property
+    def _point_detection(self) -> FloatArray:
+        return self.views.detection(self.forecast.points)
+
+    @cached_property
+    def _no_detection(self) -> FloatArray:
+        return 1 - self.predicted.existence * self.detection
+
+    @cached_property
+    def _pairs(self) -> tuple[IntArray, IntArray]:
+        return self.measurements.pairs(self.forecast, self.views)
+
+    @cached_property
+    def _innovation(self) -> FloatArray:
+        track, slot = self._pairs
+        return self.measurements.positions[:, :, slot] - self.forecast.positions[track]
+
+    @cached_property
+    def _shares(self) -> FloatArray:
+        """Each pair's term in the existence of its measured component."""
+        track, slot = self._pairs
+        existence = self.predicted.existence[..., track]
+        no_detection = self._no_detection[..., track]
+        claim = existence * self._conditioned.existence / no_detection
+        total = self.views.sensor.clutter_intensity + self._by_slot(claim)
+        return claim * (1 - existence) / no_detection / (total[..., slot] + TINY)
+
+    @cached_property
+    def _conditioned(self) -> Bernoullis:
+        """Each pair's density given its measurement, with ρ(z) in place of the existence."""
+        fit = self._fit_gaussians() if self.forecast.particles is None else self._fit_particles()
+        likelihood = fit.existence * self.measurements.present[..., self._pairs[1]]
+        return Bernoullis(likelihood, fit.offset, fit.covariance)
+
+    def _fit_gaussians(self) -> Bernoullis:
+        """A Kalman update in map coordinates, linearised at the measurement."""
+        track, slot = self._pairs
+        ranges, noise = self.views.noise(self.measurements.positions[:, :, slot])
+        prior = self.predicted.covariance[:, :, track]
+        spread = prior + noise
+        gain = prior @ inverse(spread)
+        sensor = self.views.sensor
+        detection = sensor.detection_at_range(ranges) * (1 - sensor.parameters.hidden_fraction)
+        density = ranges * normal_density(self._innovation, spread)
+        likelihood = detection * density * (self.detection[..., track] > 0)
+        return Bernoullis(likelihood, (gain @ self._innovation[..., None])[..., 0], gain @ noise)
+
+    def _fit_particles(self) -> Bernoullis:
+        """Weigh the particles by pD and by the likelihood in range and bearing."""
+        track, slot = self._pairs
+        east, north = self.views.offsets(self.forecast.points[:, :, track])
+        to_east, to_north = self.views.offsets(self.measurements.positions[:, :, slot, None])
+        measured_range = np.hypot(to_east, to_north)
+        along, angular = self.views.sensor.noise_variance(measured_range)
+        angle = np.arctan2(to_east * north - to_north * east, to_east * east + to_north * north)
+        radial = np.sqrt(east * east + north * north) - measured_range
+        exponent = radial * radial * (-0.5 / along) + angle * angle * (-0.5 / angular)
+        # The floor avoids denormal numbers, which are slow.
+        weights = np.exp(np.maximum(exponent, -200.0)) * self._point_detection[:, :, track]
+        fit = _weigh(weights, self.forecast.particle_moments[track])
+        peak = 1 / (2 * np.pi * np.sqrt(along * angular))[..., 0]
+        return Bernoullis(fit.existence * peak, fit.offset, fit.covariance)
+
+    def _by_slot(self, values: FloatArray) -> FloatArray:
+        return total_by(self._pairs[1], values, self.measurements.present.shape[-1])
+
+
+def _weigh(factors: FloatArray, particle_moments: FloatArray) -> Bernoullis:
+    """Total weight and moments of particles scaled by `factors` (..., rows, particles)."""
+    positions, headings, rows, particles = factors.shape
+    by_row = factors.reshape(positions * headings, rows, particles).swapaxes(0, 1)
+    moments = (by_row @ particle_moments.swapaxes(1, 2)).swapaxes(0, 1)
+    return Bernoullis.from_moments(moments.reshape(positions, headings, rows, 7))
