@@ -1,0 +1,73 @@
+"""Messages from the core's records. `perception.messages` reads in the other direction."""
+
+import array
+import math
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.models.records import Estimates
+from lmb_sensor_control.msg import Detection, DetectionArray, Track, TrackArray
+
+
+def header_at(seconds: float, frame: str) -> Header:
+    """A header with that stamp and frame."""
+    whole = math.floor(seconds)
+    carry, nanoseconds = divmod(round((seconds - whole) * 1e9), 10**9)
+    return Header(stamp=Time(sec=whole + carry, nanosec=nanoseconds), frame_id=frame)
+
+
+def pose_message(pose: FloatArray, upside_down: bool = False) -> Pose:
+    """x, y and yaw as a Pose. Upside down, it is also rolled by π."""
+    x, y, yaw = map(float, pose)
+    sin, cos = math.sin(yaw / 2), math.cos(yaw / 2)
+    turn = Quaternion(x=cos, y=sin, w=0.0) if upside_down else Quaternion(z=sin, w=cos)
+    return Pose(position=Point(x=x, y=y), orientation=turn)
+
+
+def detections_message(
+    header: Header, detections: FloatArray, sensor_pose: Pose, sensor_id: str = ""
+) -> DetectionArray:
+    """`detections` is (count, 2): range and bearing in the frame of `header`."""
+    return DetectionArray(
+        header=header,
+        sensor_id=sensor_id,
+        sensor_pose=sensor_pose,
+        detections=[Detection(range=r, bearing=b) for r, b in detections.tolist()],
+    )
+
+
+def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
+    """The reported tracks."""
+    rows = zip(
+        estimates.labels.tolist(),
+        estimates.existence.tolist(),
+        estimates.states.tolist(),
+        estimates.covariances.reshape(-1, 16),
+        strict=True,
+    )
+    tracks = [
+        Track(
+            label=label,
+            existence=existence,
+            position=Point(x=x, y=y),
+            velocity=Vector3(x=vx, y=vy),
+            covariance=covariance,
+        )
+        for label, existence, (x, y, vx, vy), covariance in rows
+    ]
+    return TrackArray(header=header, tracks=tracks)
+
+
+def grid_message(
+    header: Header, cells: np.ndarray, resolution: float, origin: FloatArray
+) -> OccupancyGrid:
+    """`cells` is (rows, columns), and `origin` the pose of the first one's outer corner."""
+    message = OccupancyGrid(header=header, data=array.array("b", cells.astype(np.int8).tobytes()))
+    message.info.height, message.info.width = cells.shape
+    message.info.resolution, message.info.origin = float(resolution), pose_message(origin)
+    return message

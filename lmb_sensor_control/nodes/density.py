@@ -1,0 +1,91 @@
+"""The Density message: a tracker's belief, packed into flat arrays and unpacked with checks."""
+
+import array
+from collections.abc import Sequence
+
+import numpy as np
+from std_msgs.msg import Header
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.filters.gaussians import GaussianMixtures
+from lmb_sensor_control.filters.particles import Particles
+from lmb_sensor_control.filters.tracks import Belief, Densities, Tracks
+from lmb_sensor_control.filters.undetected import UndetectedGrid
+from lmb_sensor_control.msg import Density, SensorState
+from lmb_sensor_control.perception.messages import stamp_seconds
+
+
+def density_message(header: Header, belief: Belief, sensors: Sequence[SensorState]) -> Density:
+    """All of `belief`, without loss."""
+    tracks, densities = belief.tracks, belief.tracks.densities
+    message = Density(
+        header=header,
+        sensors=list(sensors),
+        labels=_packed(tracks.labels, "q"),
+        existence=_packed(tracks.existence),
+        reported=belief.reported.tolist(),
+        weights=_packed(densities.weights),
+    )
+    if isinstance(densities, Particles):
+        message.kind, states = Density.PARTICLES, densities.states
+        message.sizes = _packed(np.full(len(tracks), states.shape[1]), "q")
+    else:
+        message.kind, states = Density.GAUSSIANS, densities.means
+        message.sizes = _packed(np.bincount(densities.owner, minlength=len(tracks)), "q")
+        message.covariances = _packed(densities.covariances)
+    message.dimension, message.states = states.shape[-1], _packed(states)
+    if belief.undetected is not None:
+        message.undetected = _packed(belief.undetected.counts)
+        message.grid_columns = belief.undetected.counts.shape[1]
+        message.grid_resolution = float(belief.undetected.resolution)
+        message.grid_origin = np.array(belief.undetected.origin, dtype=float)
+    return message
+
+
+def belief_of(message: Density) -> Belief:
+    """The belief in `message`. Raises an InputError if its parts do not fit together."""
+    labels = np.array(message.labels, dtype=np.int64)
+    existence = _unpacked(message, "existence", len(labels))
+    if ((existence < 0) | (existence > 1)).any():
+        raise InputError("a density's existence must be from 0 to 1")
+    tracks = Tracks(labels, existence, _densities(message))
+    reported = _unpacked(message, "reported", len(labels)).astype(bool)
+    return Belief(stamp_seconds(message.header.stamp), tracks, reported, _grid(message))
+
+
+def _densities(message: Density) -> Densities:
+    sizes = _unpacked(message, "sizes", len(message.labels)).astype(np.int64)
+    dimension = message.dimension
+    if dimension not in (4, 5) or ((sizes < 1) | (sizes > len(message.weights))).any():
+        raise InputError("a density needs a dimension of 4 or 5, and components for each track")
+    components = int(sizes.sum())
+    weights = _unpacked(message, "weights", components)
+    states = _unpacked(message, "states", components, dimension)
+    if message.kind == Density.GAUSSIANS:
+        covariances = _unpacked(message, "covariances", components, dimension, dimension)
+        owner = np.repeat(np.arange(len(sizes)), sizes)
+        return GaussianMixtures(owner, weights, states, covariances)
+    shape = (len(sizes), int(sizes.max(initial=1)))
+    if message.kind != Density.PARTICLES or (sizes != shape[1]).any():
+        raise InputError("a density must hold Gaussians, or equally many particles for each track")
+    return Particles(states.reshape(*shape, dimension), weights.reshape(shape))
+
+
+def _grid(message: Density) -> UndetectedGrid | None:
+    if not message.grid_resolution > 0:
+        return None
+    rows = len(message.undetected) // max(message.grid_columns, 1)
+    counts = _unpacked(message, "undetected", rows, message.grid_columns)
+    return UndetectedGrid(counts, message.grid_resolution, _unpacked(message, "grid_origin", 2))
+
+
+def _packed(values: np.ndarray, code: str = "d") -> array.array:
+    """rclpy copies an `array.array` in one go, and anything else item by item."""
+    return array.array(code, np.asarray(values, dtype=code).tobytes())
+
+
+def _unpacked(message: Density, field: str, *shape: int) -> np.ndarray:
+    values = np.array(getattr(message, field), dtype=float)
+    if values.size != np.prod(shape) or not np.isfinite(values).all():
+        raise InputError(f"a density's {field} must be {np.prod(shape)} finite values")
+    return values.reshape(shape)

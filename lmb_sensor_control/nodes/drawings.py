@@ -1,0 +1,98 @@
+"""What each node shows in RViz."""
+
+import colorsys
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.control.planner import Plan
+from lmb_sensor_control.filters.undetected import UndetectedGrid
+from lmb_sensor_control.models.geometry import compose, to_positions
+from lmb_sensor_control.models.records import Estimates, Scan, Truth
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+from lmb_sensor_control.nodes.conversions import grid_message
+from lmb_sensor_control.nodes.markers import Colour, Sketch
+
+_WHITE = (1.0, 1.0, 1.0, 1.0)
+_VIEW = (0.4, 0.7, 1.0, 0.6)
+_DETECTION = np.array([1.0, 0.6, 0.1, 1.0])
+_CHEAPEST, _DEAREST = np.array([1.0, 0.9, 0.1, 1.0]), np.array([0.35, 0.1, 0.6, 1.0])
+_CIRCLE = to_positions(np.zeros(3), np.c_[np.ones(25), np.linspace(0, 2 * np.pi, 25)])
+_ELLIPSE_95 = 2.448
+_ARROW = np.array([[2, 0, 0], [-1.5, 1.3, 0], [-0.7, 0, 0], [-1.5, -1.3, 0], [2, 0, 0]])
+_TRAIL_POINTS = 50
+
+
+class TrackArtist:
+    """Draws tracks with a label, a 95% ellipse, one second of velocity, and a trail."""
+
+    def __init__(self) -> None:
+        self._trails: dict[int, deque[FloatArray]] = {}
+
+    def draw(self, sketch: Sketch, estimates: Estimates) -> None:
+        """Add the tracks to `sketch`, and their positions to the trails."""
+        labels = estimates.labels.tolist()
+        self._trails = {n: self._trails.get(n) or deque(maxlen=_TRAIL_POINTS) for n in labels}
+        variances, axes = np.linalg.eigh(estimates.covariances[:, :2, :2])
+        radii = _ELLIPSE_95 * np.sqrt(np.maximum(variances, 0))
+        ellipses = (_CIRCLE * radii[:, None]) @ axes.transpose(0, 2, 1)
+        colours = [_colour_of(label) for label in labels]
+        sketch.dots("position", estimates.positions, np.array(colours), 1.5)
+        for label, colour, state, ellipse in zip(
+            labels, colours, estimates.states, ellipses, strict=True
+        ):
+            position = state[:2].copy()
+            self._trails[label].append(position)
+            sketch.text("label", position, str(label), colour)
+            sketch.line("ellipse", position + ellipse, colour)
+            sketch.line("velocity", np.array([position, position + state[2:]]), _WHITE)
+            sketch.line("trail", np.array(self._trails[label]), colour, 0.25)
+
+
+def draw_scan(sketch: Sketch, scan: Scan, sensor: RangeBearingSensor) -> None:
+    """A scan's detections, and the outline of the view that it had."""
+    positions = to_positions(scan.pose, scan.detections[scan.usable()])
+    sketch.dots("detections", positions, _DETECTION, 1.0)
+    bearings = np.linspace(-0.5, 0.5, 49) * sensor.view_angle
+    outline = np.c_[np.full(49, sensor.parameters.max_range), bearings]
+    if not sensor.all_round:
+        near = np.c_[np.full(7, sensor.parameters.min_range), bearings[::-8]]
+        outline = np.concatenate([outline, near, outline[:1]])
+    sketch.line("field_of_view", to_positions(scan.pose, outline), _VIEW)
+
+
+def draw_plan(sketch: Sketch, plan: Plan) -> None:
+    """Candidates from yellow (cheapest) to violet, and the goal. Each place shows its best yaw."""
+    order = np.argsort(plan.costs)[: np.isfinite(plan.costs).sum()]
+    places, first = np.unique(plan.candidates[order, :2], axis=0, return_index=True)
+    if len(first):
+        costs = plan.costs[order][first]
+        share = (costs - costs.min()) / (np.ptp(costs) or 1.0)
+        sketch.dots("candidates", places, _CHEAPEST + share[:, None] * (_DEAREST - _CHEAPEST), 1.5)
+    _draw_pose(sketch, "goal", plan.goal, (0.2, 1.0, 0.4, 1.0))
+
+
+def draw_truth(sketch: Sketch, truth: Truth, robots: Mapping[str, FloatArray]) -> None:
+    """The true targets and the robots."""
+    sketch.dots("targets", truth.positions, np.array([1.0, 1.0, 1.0, 0.5]), 3.0)
+    for pose in robots.values():
+        _draw_pose(sketch, "robots", pose, _WHITE)
+
+
+def search_grid_message(header: Header, grid: UndetectedGrid) -> OccupancyGrid:
+    """The grid from 0 to 98 at its fullest cell, which is the range of RViz's costmap colours."""
+    cells = np.rint(98 * grid.counts / (grid.counts.max(initial=0) or 1.0))
+    return grid_message(header, cells, grid.resolution, np.append(grid.origin, 0.0))
+
+
+def _draw_pose(sketch: Sketch, name: str, pose: FloatArray, colour: Colour) -> None:
+    sketch.line(name, compose(pose, _ARROW * 2 * sketch.unit)[:, :2], colour, 0.6)
+
+
+def _colour_of(label: int) -> Colour:
+    """Steps of the golden ratio round the hue circle keep neighbouring labels apart."""
+    return (*colorsys.hsv_to_rgb(label * 0.618034 % 1, 0.7, 1.0), 1.0)

@@ -1,0 +1,96 @@
+"""What a node knows of its own input and work, and the verdict that diagnostics show."""
+
+import enum
+from collections import Counter, deque
+
+CLOCK_MISMATCH = 3600.0
+"""Seconds between a stamp and the node's clock beyond which they come from different clocks."""
+
+_PROBLEM_LIFETIME = 5.0
+_WINDOW = 50
+
+
+class Level(enum.IntEnum):
+    """The levels of diagnostic_msgs/DiagnosticStatus."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+def clock_mismatch(stamp: float, now: float, sim_time: bool) -> str:
+    """Why `stamp` cannot come from the clock that reads `now`; empty if it can."""
+    if abs(now - stamp) < CLOCK_MISMATCH:
+        return ""
+    return (
+        f"clock mismatch: input is stamped {stamp:.1f} s, but this node is on "
+        f"{'sim' if sim_time else 'wall'} time and reads {now:.1f} s; "
+        "give every node the same use_sim_time"
+    )
+
+
+class Health:
+    """Counts and recent problems. `wall` is always a reading of a steady clock, in seconds."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, object] = {}
+        """Further figures to show, by name."""
+        self.lasting_warnings: list[str] = []
+        self._received = 0
+        self._arrivals: deque[float] = deque(maxlen=_WINDOW)
+        self._steps: deque[float] = deque(maxlen=_WINDOW)
+        self._delay = 0.0
+        self._drops: Counter[str] = Counter()
+        self._problems: dict[str, tuple[float, Level, str]] = {}
+
+    def note_input(self, wall: float, delay: float) -> None:
+        """A message came, `delay` seconds after its stamp."""
+        self._received += 1
+        self._arrivals.append(wall)
+        self._delay = delay
+
+    def note_step(self, seconds: float) -> None:
+        """Work on one message took this long."""
+        self._steps.append(seconds)
+
+    def note_drop(self, cause: str, count: int) -> None:
+        """Messages or detections were thrown away."""
+        self._drops[cause] += count
+
+    def note_problem(self, wall: float, cause: str, text: str, level: Level) -> None:
+        """Show `text` for a few seconds, in place of the last problem with that `cause`."""
+        self._problems[cause] = (wall, level, text)
+
+    def verdict(self, wall: float, timeout: float) -> tuple[Level, str]:
+        """The worst level, and all that is wrong with the worst first."""
+        found = [
+            (level, text)
+            for seen, level, text in self._problems.values()
+            if wall - seen < _PROBLEM_LIFETIME
+        ]
+        if not self._arrivals:
+            found.append((Level.WARN, "no input yet"))
+        elif wall - self._arrivals[-1] > timeout:
+            found.append((Level.ERROR, f"stale: no input for {wall - self._arrivals[-1]:.1f} s"))
+        found += [(Level.WARN, text) for text in self.lasting_warnings]
+        if not found:
+            return Level.OK, "running"
+        found.sort(key=lambda problem: -problem[0])
+        return found[0][0], "; ".join(text for _, text in found)
+
+    def figures(self, wall: float) -> dict[str, str]:
+        """Every figure as text, by name. Rates and step times cover the last few dozen inputs."""
+        figures = {"inputs": str(self._received)}
+        if self._arrivals:
+            first, last, gaps = self._arrivals[0], self._arrivals[-1], len(self._arrivals) - 1
+            # Once the next input is overdue, the silence counts and the rate falls.
+            span = max(last - first, (wall - first) * gaps / (gaps + 1))
+            figures["input rate (Hz)"] = f"{gaps / span if span > 0 else 0:.2f}"
+            figures["input age (s)"] = f"{wall - last:.3f}"
+            figures["delay (s)"] = f"{self._delay:.3f}"
+        if self._steps:
+            figures["step time (ms)"] = f"{1e3 * sum(self._steps) / len(self._steps):.2f}"
+            figures["longest step (ms)"] = f"{1e3 * max(self._steps):.2f}"
+        figures["dropped"] = str(sum(self._drops.values()))
+        figures |= {f"dropped: {cause}": str(count) for cause, count in self._drops.items()}
+        return figures | {name: str(value) for name, value in self.values.items()}

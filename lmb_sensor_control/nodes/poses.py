@@ -1,0 +1,188 @@
+"""Where a sensor was at a stamp, and where its robot is: from tf, odometry or the message."""
+
+import bisect
+from collections import deque
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from rclpy.time import Time
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.models.geometry import compose, wrap_angle
+from lmb_sensor_control.nodes.base import BaseNode, any_publisher
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.messages import (
+    frame_name,
+    is_upside_down,
+    pose_of,
+    pose_of_transform,
+    stamp_seconds,
+)
+from lmb_sensor_control.perception.placement import Placement, transform_of
+
+_ODOMETRY_SAMPLES = 2000
+_ODOMETRY_JUMP = 1.0
+
+
+class PoseUnavailable(Exception):
+    """The pose is not known, or not yet. The text names the frames or the topic."""
+
+
+class PoseSource:
+    """Takes the pose from the message, and is the base of the other sources.
+
+    `robot` is the name of a robot in a team, and empty for a single robot.
+    """
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        """The sensor that made `message`, at the message's stamp."""
+        if not hasattr(message, "sensor_pose"):
+            return Placement(self.mount(sensor_id))
+        pose = message.sensor_pose
+        return Placement(pose_of(pose), is_upside_down(pose.orientation))
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray] | None:
+        """The newest stamp and pose of the base; None if this source knows only of sensors."""
+        return None
+
+    def mount(self, sensor_id: str, frame: str = "", robot: str = "") -> FloatArray:
+        """The pose on the base of the sensor with that id and frame."""
+        return np.array(self._node.config.sensor_for(sensor_id).mount)
+
+    def transform(self, header: Any) -> FloatArray | None:
+        """From the frame of `header` to the map, (4, 4); None if this source knows no frames."""
+        return None
+
+
+class OdometryPoses(PoseSource):
+    """Interpolates the topic `odom` of each robot, and adds the sensor's mount."""
+
+    def __init__(self, node: BaseNode, robots: list[str]) -> None:
+        super().__init__(node)
+        self._samples: dict[str, deque[tuple[float, FloatArray]]] = {}
+        for robot in robots:
+            self._follow(robot)
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        stamp, samples = stamp_seconds(message.header.stamp), self._known(robot)
+        if not samples[0][0] <= stamp <= samples[-1][0]:
+            raise PoseUnavailable(
+                f"no pose at {stamp:.3f} s: odometry on {scoped(robot, 'odom')!r} covers "
+                f"{samples[0][0]:.3f} to {samples[-1][0]:.3f} s"
+            )
+        index = bisect.bisect_left(samples, stamp, key=lambda sample: sample[0])
+        end, base = samples[index]
+        if end > stamp:
+            start, before = samples[index - 1]
+            change = np.append(base[:2] - before[:2], wrap_angle(base[2] - before[2]))
+            base = before + change * (stamp - start) / (end - start)
+        return Placement(compose(base, self.mount(sensor_id)))
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray]:
+        return self._known(robot)[-1]
+
+    def _known(self, robot: str) -> deque[tuple[float, FloatArray]]:
+        if not self._samples[robot]:
+            raise PoseUnavailable(
+                f"no odometry in the frame {self._node.map_frame!r} on {scoped(robot, 'odom')!r}"
+            )
+        return self._samples[robot]
+
+    def _follow(self, robot: str) -> None:
+        samples = self._samples[robot] = deque(maxlen=_ODOMETRY_SAMPLES)
+
+        def on_odometry(message: Odometry) -> None:
+            self._node.require_map_frame(message.header.frame_id, "odometry")
+            stamp, pose = stamp_seconds(message.header.stamp), pose_of(message.pose.pose)
+            if samples and stamp < samples[-1][0] - _ODOMETRY_JUMP:
+                samples.clear()
+            if not samples or stamp > samples[-1][0]:
+                samples.append((stamp, pose))
+
+        self._node.listen(Odometry, scoped(robot, "odom"), on_odometry, any_publisher(100))
+        self._node.time_jump_callbacks.append(samples.clear)
+
+
+class TfPoses(PoseSource):
+    """Looks frames up in tf2, and never waits: the caller tries again."""
+
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
+        try:
+            import tf2_ros
+        except ImportError:
+            raise InputError(
+                "input.pose_source is 'tf', but tf2_ros is not installed; "
+                "install it, or use 'odometry' or 'message'"
+            ) from None
+        self._failure = tf2_ros.TransformException
+        self._buffer = tf2_ros.Buffer()
+        self._listener = tf2_ros.TransformListener(self._buffer, node)
+        node.time_jump_callbacks.append(self._buffer.clear)
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        frame, stamp = frame_name(message.header.frame_id), Time.from_msg(message.header.stamp)
+        if hasattr(message, "poses"):
+            frame = frame_name(self._node.config.input.sensor_frame) or frame
+            if frame == self._node.map_frame:
+                base = self._look_up(frame, self._base_frame(robot), stamp).transform
+                return Placement(compose(pose_of_transform(base), self.mount(sensor_id)))
+        return Placement.of_frame(frame, _matrix(self._look_up(self._node.map_frame, frame, stamp)))
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray]:
+        found = self._look_up(self._node.map_frame, self._base_frame(robot), Time())
+        # A chain of static transforms has the stamp 0 and holds at any time.
+        stamp = stamp_seconds(found.header.stamp) or self._node.now()
+        return stamp, pose_of_transform(found.transform)
+
+    def mount(self, sensor_id: str, frame: str = "", robot: str = "") -> FloatArray:
+        if frame in ("", self._node.map_frame):
+            return super().mount(sensor_id)
+        found = self._look_up(self._base_frame(robot), frame, Time())
+        return Placement.of_frame(frame, _matrix(found)).pose
+
+    def transform(self, header: Any) -> FloatArray | None:
+        frame, stamp = frame_name(header.frame_id), Time.from_msg(header.stamp)
+        if frame == self._node.map_frame:
+            return None
+        return _matrix(self._look_up(self._node.map_frame, frame, stamp))
+
+    def _base_frame(self, robot: str) -> str:
+        return scoped(robot, frame_name(self._node.config.node.base_frame))
+
+    def _look_up(self, parent: str, child: str, stamp: Time) -> Any:
+        failure = f"no transform from {child!r} to {parent!r}"
+        if not child:
+            raise PoseUnavailable(f"{failure}: the message's frame_id is empty")
+        try:
+            return self._buffer.lookup_transform(parent, child, stamp)
+        except self._failure as error:
+            raise PoseUnavailable(f"{failure}: {error}") from None
+
+
+def pose_source(node: BaseNode, robots: list[str] | None = None) -> PoseSource:
+    """The source that `input.pose_source` names, for one robot or for a team."""
+    if node.config.node.lock_step or node.config.input.pose_source == "message":
+        return PoseSource(node)
+    if node.config.input.pose_source == "odometry":
+        return OdometryPoses(node, robots or [""])
+    return TfPoses(node)
+
+
+def robot_scopes(config: Config) -> list[str]:
+    """The names of a team's robots; one empty name for a single robot, whose topics are bare."""
+    return list(config.robots) if len(config.robots) > 1 else [""]
+
+
+def scoped(robot: str, name: str) -> str:
+    """A topic or frame of one robot in a team; `name` itself if `robot` is empty."""
+    return f"{robot}/{name}" if robot else name
+
+
+def _matrix(stamped: Any) -> FloatArray:
+    return transform_of(stamped.transform.translation, stamped.transform.rotation)

@@ -1,0 +1,161 @@
+"""The `tracker` node: detections in; tracks, the density and markers out."""
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseArray
+from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import QoSProfile
+from std_msgs.msg import Header
+
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.maps import load_map
+from lmb_sensor_control.filters.tracker import Tracker
+from lmb_sensor_control.models.records import Estimates, Scan
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+from lmb_sensor_control.msg import Density, DetectionArray, SensorState, TrackArray
+from lmb_sensor_control.nodes.base import LATCHED, BaseNode
+from lmb_sensor_control.nodes.conversions import header_at, pose_message, tracks_message
+from lmb_sensor_control.nodes.density import density_message
+from lmb_sensor_control.nodes.drawings import TrackArtist, draw_scan, search_grid_message
+from lmb_sensor_control.nodes.main import run
+from lmb_sensor_control.nodes.markers import MarkerTopic, Sketch
+from lmb_sensor_control.nodes.poses import pose_source, robot_scopes, scoped
+from lmb_sensor_control.nodes.scan_queue import ScanQueue
+from lmb_sensor_control.nodes.stamps import StampPolicy, Verdict
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.messages import frame_name, stamp_seconds
+from lmb_sensor_control.perception.placement import placed_detections
+
+_GROUPS = (
+    *("sensor", "sensors", "motion", "birth", "birth_terms", "clutter", "filter", "report"),
+    *("map", "search", "robots"),
+)
+
+
+class TrackerNode(BaseNode):
+    """Runs a `Tracker` on every input topic of every robot."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("tracker", _GROUPS, **options)
+        occupancy = load_map(self.config)
+        self._tracker = Tracker(self.config, occupancy)
+        if occupancy is None:
+            self.listen_to_map(self._tracker.set_map)
+        self._stamps = StampPolicy(self.config.node.lock_step)
+        self._latest: dict[str, tuple[Scan, SensorState]] = {}
+        self._artist = TrackArtist()
+        self._tracks = self.create_publisher(TrackArray, "tracks", QoSProfile(depth=10))
+        self._density = self.create_publisher(Density, "density", LATCHED)
+        self._grid = self.create_publisher(OccupancyGrid, "search_grid", 1)
+        self._markers = MarkerTopic(self, "track_markers")
+        self.health.values["tracks"] = 0
+        robots = robot_scopes(self.config)
+        self._poses = pose_source(self, robots)
+        self._queue = ScanQueue(self)
+        for kind, topic in _inputs(self.config):
+            for robot in robots:
+                self._subscribe(kind, scoped(robot, topic), robot)
+        self.offer("~/reset", self._on_reset)
+        self.time_jump_callbacks.append(self._reset)
+
+    def reconfigure(self, config: Config) -> None:
+        self._tracker.reconfigure(config)
+
+    def _subscribe(self, kind: type, topic: str, robot: str) -> None:
+        def locate(message: Any) -> tuple[Scan, str]:
+            frame, transform = frame_name(message.header.frame_id), None
+            if kind is PoseArray:
+                frame = frame_name(self.config.input.sensor_frame) or frame
+                transform = self._poses.transform(message.header)
+            sensor_id = robot or getattr(message, "sensor_id", "") or frame or "sensor"
+            sensor = self._poses.locate(message, sensor_id, robot)
+            detections = placed_detections(message, sensor, self.map_frame, transform)
+            stamp = stamp_seconds(message.header.stamp)
+            return Scan(stamp, detections, sensor.pose, sensor_id), frame
+
+        self._queue.subscribe(kind, topic, locate, lambda _, found: self._on_scan(topic, *found))
+
+    def _on_scan(self, topic: str, scan: Scan, frame: str) -> None:
+        source = (topic, scan.sensor_id)
+        verdict = self._stamps.judge(source, scan.time, self.now())
+        where = f"on {topic!r} at {scan.time:.3f} s"
+        if verdict is Verdict.RESTART:
+            self.warn("restart", f"time went back {where}; starting afresh")
+            self._reset()
+        elif verdict is not Verdict.USE:
+            self.drop(verdict.value, f"dropped a scan {where}: {verdict.value}")
+            return
+        if not self._tracker.update(scan):
+            newest = f"{self._tracker.time:.3f} s by more than filter.max_delay"
+            self.drop("late scan", f"dropped a scan {where}: it is before {newest}")
+            return
+        self._stamps.note_used(source, scan.time)
+        if bad := int(np.sum(~scan.usable())):
+            text = f"dropped {bad} detections {where}: not finite, or with no positive range"
+            self.drop("bad detection", text, bad)
+        state = SensorState(
+            header=header_at(scan.time, frame),
+            sensor_id=scan.sensor_id,
+            pose=pose_message(scan.pose),
+        )
+        self._latest[scan.sensor_id] = scan, state
+        self._publish()
+
+    def _publish(self) -> None:
+        estimates = self._tracker.estimates()
+        header = header_at(estimates.time, self.map_frame)
+        self._publish_tracks(header, estimates)
+        belief = self._tracker.belief()
+        sensors = [state for _, state in self._latest.values()]
+        self._density.publish(density_message(header, belief, sensors))
+        self._markers.draw(header, lambda sketch: self._draw(sketch, estimates))
+        grid = belief.undetected
+        if grid is not None and grid.counts.size and self._grid.get_subscription_count():
+            self._grid.publish(search_grid_message(header, grid))
+
+    def _publish_tracks(self, header: Header, estimates: Estimates) -> None:
+        self._tracks.publish(tracks_message(header, estimates))
+        self.health.values["tracks"] = len(estimates.labels)
+
+    def _draw(self, sketch: Sketch, estimates: Estimates) -> None:
+        self._artist.draw(sketch, estimates)
+        for sensor_id, (scan, _) in self._latest.items():
+            if estimates.time - scan.time <= self.config.input.timeout:
+                draw_scan(sketch, scan, RangeBearingSensor(self.config.sensor_for(sensor_id)))
+
+    def _reset(self) -> None:
+        self._tracker.reset()
+        self._stamps.reset()
+        self._latest.clear()
+        self._markers.clear()
+        self.health.values["tracks"] = 0
+
+    def _on_reset(self) -> str:
+        self._reset()
+        self._publish_tracks(header_at(self.now(), self.map_frame), self._tracker.estimates())
+        return "the tracker is reset"
+
+
+def _inputs(config: Config) -> list[tuple[type, str]]:
+    """The message type and the name of each input topic."""
+    inputs: list[tuple[type, str]] = [(DetectionArray, t) for t in config.input.detection_topics]
+    inputs += [(PoseArray, topic) for topic in config.input.pose_array_topics]
+    if config.input.radar_topics:
+        try:
+            from radar_msgs.msg import RadarScan
+        except ImportError:
+            raise InputError("input.radar_topics is set, but radar_msgs is not installed") from None
+        inputs += [(RadarScan, topic) for topic in config.input.radar_topics]
+    topics = [topic for _, topic in inputs]
+    if not topics or len(set(topics)) < len(topics):
+        raise InputError(
+            "input.detection_topics, input.pose_array_topics and input.radar_topics must name "
+            f"at least one topic, and none twice; they name {topics}"
+        )
+    return inputs
+
+
+def main() -> int:
+    """Run the node as a process."""
+    return run(TrackerNode)
