@@ -1,5 +1,7 @@
 """Array types, and sums over groups of rows."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +18,7 @@ def group_sum(group: IntArray, values: FloatArray, size: int) -> FloatArray:
     if values.ndim == 1:
         return np.bincount(group, values, size).astype(float, copy=False)
     shape = values.shape[1:]
-    width = int(np.prod(shape))
+    width = math.prod(shape)
     slots = (group[:, None] * width + np.arange(width)).ravel()
     total = np.bincount(slots, values.ravel(), size * width)
     return total.astype(float, copy=False).reshape(size, *shape)
@@ -36,3 +38,8 @@ def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArra
     """List the ranges `start, ..., start + count - 1`: each entry's range number, and its value."""
     source = np.repeat(np.arange(len(counts)), counts)
     return source, np.arange(len(source)) + (starts - np.cumsum(counts) + counts)[source]
+
+
+def transposed(matrices: FloatArray) -> FloatArray:
+    """Transposed copies of (..., m, n), which NumPy multiplies faster than it does views."""
+    return np.ascontiguousarray(matrices.swapaxes(-1, -2))

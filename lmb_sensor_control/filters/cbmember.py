@@ -55,5 +55,6 @@ def cbmember_update(
         Tracks(labels, updated, densities.concatenate(drawn.spread(rng))),
         source=source,
         seen=np.concatenate([np.zeros(len(old)), np.ones(len(new))]),
+        detection=observation.detection,
         unexplained=background / total,
     )

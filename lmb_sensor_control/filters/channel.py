@@ -3,10 +3,16 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.filters.lmb import missed_existence
+from lmb_sensor_control.filters.observation import Look
+from lmb_sensor_control.filters.undetected import UndetectedGrid
 from lmb_sensor_control.models.clutter import LearnedClutter
-from lmb_sensor_control.models.sensor import RangeBearingSensor
+from lmb_sensor_control.models.traffic import Traffic
 from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _LONGEST_BUILD_UP = 30.0
 """Seconds of births that can wait undetected. Any more would turn clutter into targets."""
@@ -22,18 +28,65 @@ class Channel:
     column: int
     time: float
     undetected: float
-    clutter: LearnedClutter | None = None
+    learned: LearnedClutter | None = None
 
-    def undetected_after(self, dt: float, config: Config) -> float:
-        """`undetected` once `dt` more seconds of births have come."""
+    def birth_intensity(
+        self, look: Look, config: Config, traffic: Traffic | None, grid: UndetectedGrid | None
+    ) -> FloatArray:
+        """First detections of new targets per metre and radian, at each detection."""
+        sensor, ranges = look.sensor, look.detections[:, 0]
+        density = self._undetected_at(look, config) * (
+            np.full(len(ranges), 1 / sensor.view_area)
+            if traffic is None
+            else traffic.entry_density(look.positions, sensor.view_area)
+        )
+        if grid is not None:
+            density = density + grid.intensity(look.positions)
+        detection = sensor.detection_at_range(ranges) * (1 - sensor.parameters.hidden_fraction)
+        return density * ranges * detection
+
+    def clutter_intensity(self, look: Look, config: Config) -> FloatArray:
+        """False detections per metre and radian, at each detection."""
+        even = look.sensor.clutter_intensity
+        if self.learned is None or not config.clutter.learn:
+            return np.full(len(look.detections), even)
+        return self.learned.intensity(look.positions, look.detections[:, 0], even)
+
+    def visible(self, surplus: FloatArray, look: Look) -> FloatArray:
+        """The chance that each target is out of hiding; at the last scan it was `surplus` high.
+
+        Hiding is a two-state Markov process, so a surplus over the mean decays exponentially.
+        """
+        model = look.sensor.parameters
+        mean = 1 - model.hidden_fraction
+        decay = math.exp(-self._elapsed(look) / (mean * model.hidden_time))
+        return np.minimum(np.maximum(mean + surplus * decay, 1e-9), 1.0)
+
+    def record(self, look: Look, false: FloatArray, config: Config) -> None:
+        """Move on to a scan whose detections are clutter with the chances `false`."""
+        if config.clutter.learn:
+            self.learned = self.learned or LearnedClutter(config.clutter)
+            self.learned.learn(look.positions, false, self._elapsed(look), config.clutter)
+        model = look.sensor.parameters
+        found = model.detection_probability * (1 - model.hidden_fraction)
+        self.undetected = self._undetected_at(look, config) * (1 - found)
+        self.time = max(self.time, look.time)
+
+    def _elapsed(self, look: Look) -> float:
+        return max(look.time - self.time, 0.0)
+
+    def _undetected_at(self, look: Look, config: Config) -> float:
         most = config.birth.initial_count + config.birth.rate * _LONGEST_BUILD_UP
-        return min(self.undetected + config.birth.rate * dt, most)
+        return min(self.undetected + config.birth.rate * self._elapsed(look), most)
 
 
-def visible_after(surplus: FloatArray, sensor: RangeBearingSensor, dt: float) -> FloatArray:
-    """The chance that targets are out of hiding, `dt` after it was `surplus` above its mean.
+def surplus_after_scan(
+    visible: FloatArray, detection: FloatArray, seen: FloatArray, model: SensorParameters
+) -> FloatArray:
+    """How far the chance of being out of hiding is above its mean after a scan.
 
-    Hiding is a two-state Markov process, so the surplus decays exponentially.
+    Each array is (tracks,): that chance before the scan, ⟨p, pD⟩ with hiding allowed for, and the
+    chance that the target was detected.
     """
-    mean = 1 - sensor.parameters.hidden_fraction
-    return (mean + surplus * math.exp(-dt / (mean * sensor.parameters.hidden_time))).clip(0, 1)
+    if_missed = missed_existence(visible, np.minimum(detection / visible, 1.0))
+    return seen + (1 - seen) * if_missed - (1 - model.hidden_fraction)

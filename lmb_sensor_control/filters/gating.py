@@ -17,7 +17,7 @@ _RING_STRIDE = 8 * np.pi
 
 @dataclass(frozen=True, eq=False)
 class Gates:
-    """Boxes in range and bearing, each (n,), that hold a Gaussian's ellipse and the sensor's noise."""
+    """Boxes in range and bearing, each (n,), that hold a Gaussian and the sensor's noise."""
 
     near: FloatArray
     far: FloatArray

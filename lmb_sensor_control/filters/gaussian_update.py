@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, FloatArray, IntArray, group_sum
+from lmb_sensor_control.arrays import TINY, FloatArray, IntArray, group_sum, transposed
 from lmb_sensor_control.filters.gating import Gates, along_and_across
 from lmb_sensor_control.filters.gaussians import GaussianMixtures
 from lmb_sensor_control.filters.observation import Look, Observation
@@ -14,7 +14,7 @@ from lmb_sensor_control.filters.quadrature import (
     planar_factor,
     position_points,
 )
-from lmb_sensor_control.models.geometry import to_positions, wrap_angle
+from lmb_sensor_control.models.geometry import wrap_angle
 from lmb_sensor_control.parameters.tracking import FilterParameters
 
 _LEAST_SHARE = 1e-4
@@ -47,13 +47,11 @@ class Innovations:
         the two. An EKF's point, the prediction, fails once a track is as wide as it is far away.
         """
         ranges, bearings = look.detections[chosen].T
-        heading = np.array([0.0, 0.0, look.pose[2]])
-        seen = to_positions(heading, look.detections)[chosen]
         predicted = means - look.pose[:2]
         range_variance, bearing_variance = look.sensor.noise_variance(ranges)
         spread = covariances[:, 0, 0] + covariances[:, 1, 1]
         pull = spread / (spread + range_variance + ranges**2 * bearing_variance)
-        x, y = (predicted + pull[:, None] * (seen - predicted)).T
+        x, y = (predicted + pull[:, None] * (look.positions[chosen] - means)).T
         distance, direction = np.sqrt(x * x + y * y), np.arctan2(y, x)
         cos, sin = np.cos(direction), np.sin(direction)
         # At a range within the range noise, a bearing still means that much sideways.
@@ -94,29 +92,42 @@ class Innovations:
         projection[:, 0, 1] = np.sin(self.direction[rows])
         projection[:, 1, 0] = -projection[:, 0, 1]
         gain_transposed = self.precision[rows] @ (projection @ covariances)
-        gain = _transposed(gain_transposed)
+        gain = transposed(gain_transposed)
         remainder = np.eye(dimension) - gain @ projection
-        updated = remainder @ covariances @ _transposed(remainder)
+        updated = remainder @ covariances @ transposed(remainder)
         updated += (gain * self.noise[rows, None, :]) @ gain_transposed
         shift = np.einsum("pij,pj->pi", gain, self.residual[rows])
         return means + shift, (updated + updated.swapaxes(1, 2)) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class GaussianObservation(Observation[GaussianMixtures]):
-    """An observation of mixtures.
+class Links:
+    """Components of `prior` joined to detections; the other arrays are (links,).
 
-    `missed` holds the components given a miss. A link joins a component and a detection: it is
-    row `link_row` of `innovations`, and makes up `link_share` of the pair numbered `link_pair`.
+    A link is a `row` of `innovations`, and makes up a `share` of a track-detection `pair`.
     """
 
     prior: GaussianMixtures
-    missed: GaussianMixtures
     innovations: Innovations
-    link_row: IntArray
-    link_component: IntArray
-    link_pair: IntArray
-    link_share: FloatArray
+    row: IntArray
+    component: IntArray
+    pair: IntArray
+    share: FloatArray
+
+    def updated(self, chosen: IntArray) -> tuple[FloatArray, FloatArray]:
+        """The means and covariances that the chosen links lead to."""
+        components = self.component[chosen]
+        return self.innovations.correct(
+            self.row[chosen], self.prior.means[components], self.prior.covariances[components]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianObservation(Observation[GaussianMixtures]):
+    """An observation of mixtures: the densities given a miss, and the links if there are any."""
+
+    missed: GaussianMixtures
+    links: Links | None
 
     def posterior(
         self,
@@ -128,26 +139,29 @@ class GaussianObservation(Observation[GaussianMixtures]):
     ) -> GaussianMixtures:
         new_index = np.full(len(missed_share), -1)
         new_index[kept] = np.arange(len(kept))
-        owner = new_index[self.prior.owner]
-        miss_weights = missed_share[self.prior.owner] * self.missed.weights * (owner >= 0)
-        link_owner = owner[self.link_component]
-        link_weights = pair_share[self.link_pair] * self.link_share * (link_owner >= 0)
+        renumbered = new_index[self.missed.owner]
+        widest = np.bincount(self.missed.owner).max(initial=1)
         # However many hypotheses share a track, its heaviest is above this bound.
-        least = min(_LEAST_SHARE, 0.5 / (settings.components * (len(pair_share) + 1)))
-        misses, links = np.flatnonzero(miss_weights > least), np.flatnonzero(link_weights > least)
-        components = self.link_component[links]
-        means, covariances = self.innovations.correct(
-            self.link_row[links], self.prior.means[components], self.prior.covariances[components]
-        )
-        owner = np.concatenate([owner[misses], link_owner[links]])
-        weights = np.concatenate([miss_weights[misses], link_weights[links]])
-        order = np.argsort(owner, kind="stable")
-        return GaussianMixtures(
-            owner[order],
-            (weights / group_sum(owner, weights, len(kept))[owner])[order],
-            np.concatenate([self.missed.means[misses], means])[order],
-            np.concatenate([self.missed.covariances[misses], covariances])[order],
-        ).reduce(settings.components)
+        least = min(_LEAST_SHARE, 0.5 / (widest * (len(pair_share) + 1)))
+        weights = missed_share[self.missed.owner] * self.missed.weights
+        rows = np.flatnonzero((weights > least) & (renumbered >= 0))
+        parts = [
+            renumbered[rows],
+            weights[rows],
+            self.missed.means[rows],
+            self.missed.covariances[rows],
+        ]
+        if self.links is not None:
+            owner = renumbered[self.links.component]
+            weights = pair_share[self.links.pair] * self.links.share
+            rows = np.flatnonzero((weights > least) & (owner >= 0))
+            detected = [owner[rows], weights[rows], *self.links.updated(rows)]
+            order = np.argsort(np.concatenate([parts[0], detected[0]]), kind="stable")
+            parts = [np.concatenate(both)[order] for both in zip(parts, detected, strict=True)]
+        owner, weights, means, covariances = parts
+        weights = weights / group_sum(owner, weights, len(kept))[owner]
+        mixtures = GaussianMixtures(owner, weights, means, covariances)
+        return mixtures.reduce(settings.components)
 
 
 def observe_gaussians(
@@ -157,6 +171,8 @@ def observe_gaussians(
     gates = Gates.around(prior.means, prior.covariances, look.sensor, look.pose, gate)
     detection, missed = _miss(prior, gates, look, visible[prior.owner])
     component, measurement = gates.pairs(look.detections)
+    if not len(component):
+        return GaussianObservation(detection, component, measurement, np.zeros(0), missed, None)
     innovations = Innovations.of(
         prior.means[component, :2], prior.covariances[component, :2, :2], look, measurement, gate
     )
@@ -165,19 +181,9 @@ def observe_gaussians(
     component, width = component[rows], max(len(look.detections), 1)
     pairs, pair = np.unique(prior.owner[component] * width + measurement[rows], return_inverse=True)
     likelihood = group_sum(pair, weighted[rows], len(pairs))
-    return GaussianObservation(
-        detection=detection,
-        track=pairs // width,
-        measurement=pairs % width,
-        likelihood=likelihood,
-        prior=prior,
-        missed=missed,
-        innovations=innovations,
-        link_row=rows,
-        link_component=component,
-        link_pair=pair,
-        link_share=weighted[rows] / likelihood[pair],
-    )
+    share = weighted[rows] / likelihood[pair]
+    links = Links(prior, innovations, rows, component, pair, share)
+    return GaussianObservation(detection, pairs // width, pairs % width, likelihood, missed, links)
 
 
 def _miss(
@@ -223,10 +229,5 @@ def _reweigh(
     response[..., 1] = covariances[..., 1] - response[..., 0] * factor[:, None, 1, 0]
     response[..., 1] /= factor[:, None, 1, 1]
     # Each point stands for a patch, so the spread stays positive even if one point has all weight.
-    change = response @ (0.9 * (spread - np.eye(2))) @ _transposed(response)
+    change = response @ (0.9 * (spread - np.eye(2))) @ transposed(response)
     return means + np.einsum("pij,pj->pi", response, shift), covariances + change
-
-
-def _transposed(matrices: FloatArray) -> FloatArray:
-    """Transposed copies, which NumPy multiplies faster than it does views."""
-    return np.ascontiguousarray(matrices.swapaxes(1, 2))

@@ -1,10 +1,12 @@
-"""What a tracker remembers of each track besides its density."""
+"""What a tracker remembers of each track besides its density, and how tracks get their labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
+from lmb_sensor_control.filters.tracks import UNLABELLED, Tracks
+from lmb_sensor_control.parameters.tracking import ReportParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +14,7 @@ class History:
     """One row per track.
 
     `confirmed` holds while the track's existence is within the reporting hysteresis. `surplus`
-    (tracks, sensors) is how far its chance of being out of hiding is above the sensor's mean.
+    (tracks, sensors) is how far its chance of being out of hiding is above each sensor's mean.
     `first_seen` and `last_seen` are positions, (tracks, 2).
     """
 
@@ -35,10 +37,12 @@ class History:
             self.last_seen[indices],
         )
 
-    def extended(self, positions: FloatArray, sensors: int) -> "History":
-        """A copy with rows for new tracks at `positions` (n, 2), and `sensors` columns."""
+    def extended(self, positions: FloatArray, sensors: int = 0) -> "History":
+        """With rows for new tracks at `positions` (n, 2), and at least `sensors` columns."""
         rows, columns = self.surplus.shape
-        surplus = np.zeros((rows + len(positions), sensors))
+        if not len(positions) and sensors <= columns:
+            return self
+        surplus = np.zeros((rows + len(positions), max(sensors, columns)))
         surplus[:rows, :columns] = self.surplus
         return History(
             np.concatenate([self.confirmed, np.zeros(len(positions), dtype=bool)]),
@@ -46,3 +50,26 @@ class History:
             np.concatenate([self.first_seen, positions]),
             np.concatenate([self.last_seen, positions]),
         )
+
+    def confirm(self, tracks: Tracks, report: ReportParameters) -> "History":
+        """With `confirmed` brought up to the tracks' existence."""
+        held = self.confirmed & (tracks.labels > 0) & (tracks.existence > report.drop_existence)
+        return replace(self, confirmed=held | (tracks.existence > report.confirm_existence))
+
+
+class Labeller:
+    """Gives out labels, each once: negative to new tracks, and from 1 up to confirmed ones."""
+
+    def __init__(self) -> None:
+        self._highest, self._lowest = 0, UNLABELLED
+
+    def label(self, tracks: Tracks, confirmed: BoolArray) -> Tracks:
+        """The tracks with a label for each that needs a new one."""
+        labels = tracks.labels.copy()
+        first = np.flatnonzero(confirmed & (labels < 0))
+        labels[first] = self._highest + 1 + np.arange(len(first))
+        self._highest += len(first)
+        blank = np.flatnonzero(labels == UNLABELLED)
+        labels[blank] = self._lowest - 1 - np.arange(len(blank))
+        self._lowest -= len(blank)
+        return Tracks(labels, tracks.existence, tracks.densities)

@@ -15,7 +15,7 @@ LEAST_BACKGROUND = 1e-20
 """Floors that keep r·pD = 1 and κ = 0 finite; results differ from the limit by rounding alone."""
 
 _LEAST_ODDS = 1e-4
-"""Pairs this much less likely than a miss are left out, which keeps groups small."""
+"""A pair that adds less than this share to its track is left out, which keeps groups small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +24,14 @@ class Posterior:
 
     For each, `source` is the predicted track that it continues, and `seen` the probability that it
     was detected if it exists. `unexplained` (detections,) is the chance that no track made each.
+    `detection` is ⟨p, pD⟩ of each predicted track.
     """
 
     tracks: Tracks
     source: IntArray
     seen: FloatArray
     unexplained: FloatArray
+    detection: FloatArray
 
 
 def lmb_update(
@@ -43,7 +45,8 @@ def lmb_update(
     missed, pairs = _marginals(prior.existence, observation, background, settings)
     detected = group_sum(observation.track, pairs, len(prior))
     existence = missed + detected
-    kept = np.flatnonzero(existence >= settings.prune_existence)
+    # A track on the rise is kept however unlikely, or rare births could never be confirmed.
+    kept = np.flatnonzero((existence >= settings.prune_existence) | (existence > prior.existence))
     total = np.maximum(existence, TINY)
     densities = observation.posterior(
         kept, missed / total, pairs / total[observation.track], settings, rng
@@ -52,6 +55,7 @@ def lmb_update(
         Tracks(prior.labels[kept], np.minimum(existence[kept], 1.0), densities),
         source=kept,
         seen=detected[kept] / total[kept],
+        detection=observation.detection,
         unexplained=np.maximum(1 - group_sum(observation.measurement, pairs, len(background)), 0.0),
     )
 
@@ -69,13 +73,15 @@ def _marginals(
 ) -> tuple[FloatArray, FloatArray]:
     """The probability that each track exists and was missed, and that of each pair."""
     detection = observation.detection
+    if not len(observation.track):
+        return missed_existence(existence, detection), np.zeros(0)
     ratio = (
         observation.likelihood / np.maximum(background, LEAST_BACKGROUND)[observation.measurement]
     )
     odds = (
         ratio * (existence / np.maximum(1 - existence * detection, LEAST_MISS))[observation.track]
     )
-    edges = np.flatnonzero(odds > _LEAST_ODDS)
+    edges = np.flatnonzero(odds > _LEAST_ODDS * existence[observation.track])
     track, measurement = observation.track[edges], observation.measurement[edges]
     pairs = np.zeros(len(odds))
     if settings.association == "ranked":

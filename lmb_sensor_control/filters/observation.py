@@ -1,4 +1,4 @@
-"""What a scan says of each track on its own, before association weighs tracks against each other."""
+"""What a scan says of each track alone, before association weighs tracks against each other."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.models.geometry import to_positions, wrap_angle
+from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.models.sensor import RangeBearingSensor
 from lmb_sensor_control.parameters.tracking import FilterParameters
 
@@ -15,11 +17,24 @@ DensitiesT = TypeVar("DensitiesT", covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class Look:
-    """A scan with its sensor model. `detections` is (m, 2), with bearings in [-π, π]."""
+    """A scan with its sensor model.
 
+    `detections` is (m, 2), with bearings in [-π, π], and `positions` (m, 2) is where they are.
+    """
+
+    time: float
     sensor: RangeBearingSensor
     pose: FloatArray
     detections: FloatArray
+    positions: FloatArray
+
+    @classmethod
+    def of(cls, scan: Scan, sensor: RangeBearingSensor) -> "Look":
+        """The scan's usable detections, sorted so that their order in it does not matter."""
+        detections = scan.detections[scan.usable()]
+        detections[:, 1] = wrap_angle(detections[:, 1])
+        detections = detections[np.lexsort(detections.T)]
+        return cls(scan.time, sensor, scan.pose, detections, to_positions(scan.pose, detections))
 
 
 @dataclass(frozen=True, eq=False)

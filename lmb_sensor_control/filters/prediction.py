@@ -17,6 +17,7 @@ class Predictor:
     def __init__(self, config: Config) -> None:
         self.motion = motion_model(config.motion)
         self._terms = list(config.birth_terms.values())
+        self.birth_sites = np.array([term.mean[:2] for term in self._terms]).reshape(-1, 2)
 
     def predict(self, tracks: Tracks, dt: float, rng: np.random.Generator) -> Tracks:
         """The tracks `dt` seconds later, followed by one track for each birth term."""

@@ -5,24 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import BoolArray, FloatArray, group_argmax
+from lmb_sensor_control.arrays import BoolArray
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.filters.cbmember import cbmember_update
-from lmb_sensor_control.filters.channel import Channel, visible_after
-from lmb_sensor_control.filters.gaussian_update import observe_gaussians
-from lmb_sensor_control.filters.gaussians import GaussianMixtures
-from lmb_sensor_control.filters.history import History
-from lmb_sensor_control.filters.lmb import Posterior, lmb_update, missed_existence
+from lmb_sensor_control.filters.channel import Channel, surplus_after_scan
+from lmb_sensor_control.filters.history import History, Labeller
+from lmb_sensor_control.filters.lmb import Posterior
 from lmb_sensor_control.filters.observation import Look
-from lmb_sensor_control.filters.particle_update import observe_particles
-from lmb_sensor_control.filters.particles import Particles
-from lmb_sensor_control.filters.prediction import Predictor, newborn
-from lmb_sensor_control.filters.tracks import UNLABELLED, Belief, Densities, Tracks
-from lmb_sensor_control.filters.undetected import SearchModel
-from lmb_sensor_control.limits import MAX_SENSORS, MAX_TOTAL_PARTICLES
-from lmb_sensor_control.models.birth import detected_births
-from lmb_sensor_control.models.clutter import LearnedClutter
-from lmb_sensor_control.models.geometry import to_positions, wrap_angle
+from lmb_sensor_control.filters.prediction import Predictor
+from lmb_sensor_control.filters.recursion import (
+    birth_share,
+    most_tracks,
+    no_tracks,
+    transported,
+    update_tracks,
+    with_births,
+)
+from lmb_sensor_control.filters.tracks import Belief, Tracks
+from lmb_sensor_control.filters.undetected import SearchModel, UndetectedGrid
+from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.models.occupancy import OccupancyMap
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.models.sensor import RangeBearingSensor
@@ -33,7 +33,7 @@ _FIRST_STEP = 1.0
 """Seconds of fixed births before the first scan."""
 
 _LONGEST_GAP = 3600.0
-"""After this many seconds without a scan no track is worth keeping, however well it survives."""
+"""After this many seconds without a scan, tracking starts afresh."""
 
 
 class Tracker:
@@ -44,9 +44,11 @@ class Tracker:
     """
 
     def __init__(self, config: Config, occupancy: OccupancyMap | None = None) -> None:
-        self._occupancy = occupancy
-        self._next_label, self._next_provisional = 1, UNLABELLED - 1
+        self._labeller = Labeller()
         self._config = config
+        self._traffic: Traffic | None = None
+        self._undetected: UndetectedGrid | None = None
+        self._configure(config, occupancy)
         self.reset()
 
     @property
@@ -56,127 +58,63 @@ class Tracker:
 
     def reset(self) -> None:
         """Forget all tracks, all that was learned, and the time. Labels are not used again."""
-        self._rng = np.random.default_rng(self._config.filter.seed)
+        config = self._config
+        self._rng = np.random.default_rng(config.filter.seed)
         self._time: float | None = None
-        self._traffic: Traffic | None = None
-        self._undetected = None
-        self.reconfigure(self._config)
-        self._start_afresh()
+        self._tracks = no_tracks(config.filter, self._predictor.motion.dimension)
+        self._history = History.empty()
+        self._channels: dict[str, Channel] = {}
+        self._traffic = Traffic(config.birth.cell_size) if config.birth.learn else None
+        self._undetected = self._search.initial() if self._search else None
 
     def reconfigure(self, config: Config) -> None:
-        """Change the parameters that the reference lists as live, and keep the tracks."""
-        search = SearchModel(config, self._occupancy) if config.search.enabled else None
-        if search is None:
-            self._undetected = None
-        elif self._undetected is None or _area(config) != _area(self._config):
-            self._undetected = search.initial()
-        self._config, self._search, self._predictor = config, search, Predictor(config)
-        if not config.birth.learn:
-            self._traffic = None
-        elif self._traffic is None:
-            self._traffic = Traffic(config.birth.cell_size)
+        """Change parameters and keep the tracks. A new kind of filter or state resets them."""
+        before = _layout(self._config)
+        self._configure(config, self._occupancy)
+        if _layout(config) != before:
+            self.reset()
 
     def set_map(self, occupancy: OccupancyMap | None) -> None:
         """Use another map for line of sight and for the search grid."""
-        self._occupancy = occupancy
-        self.reconfigure(self._config)
+        self._configure(self._config, occupancy)
 
     def update(self, scan: Scan) -> bool:
-        """Take in a scan, less its unusable detections. False if it came too late to be used."""
-        if self._time is not None:
-            if self._time - scan.time > self._config.filter.max_delay:
-                return False
-            if scan.time - self._time > _LONGEST_GAP:
-                self._start_afresh()
-        fresh = not self._channels or self._time is None
-        dt = _FIRST_STEP if fresh or self._time is None else scan.time - self._time
-        channel, look = self._channel(scan), self._look(scan)
-        since = max(scan.time - channel.time, 0.0)
-        config, sensor = self._config, look.sensor
+        """Take in a scan, less its unusable detections. False if it came too late to be used.
 
-        tracks, history = self._predict(dt, channel)
-        undetected = channel.undetected_after(since, config)
-        grid = self._undetected
-        if grid is not None and self._search is not None and dt > 0 and not fresh:
-            grid = self._search.predict(grid, dt)
+        A scan past a limit raises an InputError, and leaves the tracks as they were.
+        """
+        config, motion = self._config, self._predictor.motion
+        if self._time is not None and scan.time - self._time > _LONGEST_GAP:
+            self.reset()
+        dt = _FIRST_STEP if self._time is None else scan.time - self._time
+        if dt < -config.filter.max_delay:
+            return False
+        dt, lag = max(dt, 0.0), max(-dt, 0.0)
+        channel = self._channel(scan)
+        occluder = self._occupancy if config.map.occlusion else None
+        look = Look.of(scan, RangeBearingSensor(config.sensor_for(scan.sensor_id), occluder))
 
-        ranges, positions = look.detections[:, 0], to_positions(look.pose, look.detections)
-        if self._traffic is None:
-            density = np.full(len(ranges), undetected / sensor.view_area)
-        else:
-            density = undetected * self._traffic.entry_density(positions, sensor.view_area)
-        if grid is not None:
-            density = density + grid.intensity(positions)
-        mean_visible = 1 - sensor.parameters.hidden_fraction
-        birth = density * ranges * sensor.detection_at_range(ranges) * mean_visible
-        clutter = np.full(len(ranges), sensor.clutter_intensity)
-        if config.clutter.learn:
-            channel.clutter = channel.clutter or LearnedClutter(config.clutter)
-            clutter = channel.clutter.intensity(positions, ranges, sensor.clutter_intensity)
+        tracks, predicted, grid = self._predict(dt, channel)
+        birth = channel.birth_intensity(look, config, self._traffic, grid)
+        clutter = channel.clutter_intensity(look, config)
+        visible = channel.visible(predicted.surplus[:, channel.column], look)
+        tracks = transported(tracks, motion, -lag)
+        posterior = update_tracks(tracks, look, visible, birth + clutter, config.filter, self._rng)
+        share = birth_share(birth, clutter)
+        tracks, places = with_births(posterior, look, share, config, motion, self._rng)
 
-        visible = visible_after(history.surplus[:, channel.column], sensor, since)
-        posterior, detection = self._filter(tracks, look, visible, birth + clutter, min(dt, 0.0))
-        hidden_miss = missed_existence(visible, detection / np.maximum(visible, 1e-12))
-        before, history = history, history.take(posterior.source)
-        history.surplus[:, channel.column] = (
-            posterior.seen + (1 - posterior.seen) * hidden_miss[posterior.source] - mean_visible
+        source, model = posterior.source, look.sensor.parameters
+        history = predicted.take(source).extended(places).confirm(tracks, config.report)
+        history.surplus[: len(source), channel.column] = surplus_after_scan(
+            visible[source], posterior.detection[source], posterior.seen, model
         )
-        tracks = posterior.tracks
-        born = posterior.unexplained * birth / np.maximum(birth + clutter, 1e-300)
-        if channel.clutter is not None:
-            channel.clutter.learn(positions, posterior.unexplained - born, since, config.clutter)
-        if self._traffic is not None:
-            seen = posterior.seen > 0.5
-            history.last_seen[seen] = tracks.densities.moments()[0][seen, :2]
-        new = np.flatnonzero(born >= config.filter.prune_existence)
-        most = self._most_tracks()
-        if len(new) > most:
-            new = new[np.argsort(-born[new], kind="stable")[:most]]
-        if len(new):
-            states = detected_births(
-                config.birth,
-                sensor,
-                look.pose,
-                look.detections[new],
-                self._predictor.motion.dimension,
-            )
-            tracks = tracks.concatenate(newborn(tracks.densities, born[new], *states, self._rng))
-            history = history.extended(positions[new], history.surplus.shape[1])
-            history.surplus[-len(new) :, channel.column] = 1 - mean_visible
-        if dt < 0:
-            tracks = replace(
-                tracks, densities=tracks.densities.transport(self._predictor.motion, -dt)
-            )
-        history.confirmed[tracks.labels == UNLABELLED] = False
-        confirmed = (tracks.existence > config.report.confirm_existence) | (
-            history.confirmed & (tracks.existence > config.report.drop_existence)
-        )
-        if self._traffic is not None:
-            self._traffic.fade(max(dt, 0), config.birth.memory)
-            self._traffic.dwell.add(before.last_seen[before.confirmed], max(dt, 0))
-            ended = before.confirmed.copy()
-            ended[posterior.source[confirmed[: len(posterior.source)]]] = False
-            self._traffic.exits.add(before.last_seen[ended], 1.0)
-            self._traffic.entries.add(history.first_seen[confirmed & (tracks.labels < 0)], 1.0)
-        labels = tracks.labels.copy()
-        first = np.flatnonzero(confirmed & (labels < 0))
-        labels[first] = self._next_label + np.arange(len(first))
-        self._next_label += len(first)
-        blank = np.flatnonzero(labels == UNLABELLED)
-        labels[blank] = self._next_provisional - np.arange(len(blank))
-        self._next_provisional -= len(blank)
-        tracks, history = replace(tracks, labels=labels), replace(history, confirmed=confirmed)
-        if len(tracks) > most:
-            kept = np.sort(np.argsort(-tracks.existence, kind="stable")[:most])
-            tracks, history = tracks.take(kept), history.take(kept)
-        self._tracks, self._history = tracks, history
-        self._undetected = None if grid is None else grid.after_scan(sensor, look.pose)
-        channel.undetected = undetected * (
-            1 - sensor.parameters.detection_probability * mean_visible
-        )
-        channel.time = max(channel.time, scan.time)
+        history.surplus[len(source) :, channel.column] = model.hidden_fraction
+        self._learn_traffic(predicted, posterior, tracks, history, dt)
+        channel.record(look, posterior.unexplained * (1 - share), config)
         self._channels[scan.sensor_id] = channel
-        self._time = scan.time if self._time is None else max(self._time, scan.time)
+        self._undetected = grid.after_scan(look.sensor, look.pose) if grid else None
+        self._keep(transported(tracks, motion, lag), history)
+        self._time = self._time if lag else float(scan.time)
         return True
 
     def estimates(self) -> Estimates:
@@ -184,39 +122,25 @@ class Tracker:
         rows = np.flatnonzero(self._reported())
         tracks = self._tracks.take(rows[np.argsort(self._tracks.labels[rows])])
         means, covariances = tracks.densities.moments()
-        time = self._time or 0.0
         return Estimates(
-            time, tracks.labels, tracks.existence, means[:, :4], covariances[:, :4, :4]
+            self._time or 0.0, tracks.labels, tracks.existence, means[:, :4], covariances[:, :4, :4]
         )
 
     def belief(self) -> Belief:
         """All tracks, tentative ones too, and the search grid: what a planner needs."""
         return Belief(self._time or 0.0, self._tracks, self._reported(), self._undetected)
 
-    def _reported(self) -> BoolArray:
-        limit = self._config.report.max_position_std
-        if limit == 0:
-            return self._history.confirmed
-        covariances = self._tracks.densities.moments()[1]
-        return self._history.confirmed & (covariances[:, 0, 0] + covariances[:, 1, 1] <= limit**2)
-
-    def _start_afresh(self) -> None:
-        dimension, settings = self._predictor.motion.dimension, self._config.filter
-        densities: Densities = Particles.even(np.zeros((0, settings.particles, dimension)))
-        if settings.type == "lmb-gaussian":
-            densities = GaussianMixtures.single(
-                np.zeros((0, dimension)), np.zeros((0, dimension, dimension))
-            )
-        self._tracks = Tracks(np.zeros(0, dtype=np.int64), np.zeros(0), densities)
-        self._history = History.empty()
-        self._channels: dict[str, Channel] = {}
-        self._undetected = None if self._search is None else self._search.initial()
-
-    def _most_tracks(self) -> int:
-        settings = self._config.filter
-        if settings.type == "lmb-gaussian":
-            return settings.max_tracks
-        return min(settings.max_tracks, MAX_TOTAL_PARTICLES // settings.particles)
+    def _configure(self, config: Config, occupancy: OccupancyMap | None) -> None:
+        self._search = SearchModel(config, occupancy) if config.search.enabled else None
+        self._config, self._occupancy, self._predictor = config, occupancy, Predictor(config)
+        if self._search is None:
+            self._undetected = None
+        elif self._undetected is None or not self._undetected.counts.size:
+            self._undetected = self._search.initial()
+        if config.birth.learn:
+            self._traffic = self._traffic or Traffic(config.birth.cell_size)
+        else:
+            self._traffic = None
 
     def _channel(self, scan: Scan) -> Channel:
         if scan.sensor_id in self._channels:
@@ -227,43 +151,55 @@ class Tracker:
             )
         return Channel(len(self._channels), scan.time, self._config.birth.initial_count)
 
-    def _look(self, scan: Scan) -> Look:
-        detections = scan.detections[scan.usable()]
-        detections[:, 1] = wrap_angle(detections[:, 1])
-        occluder = self._occupancy if self._config.map.occlusion else None
-        sensor = RangeBearingSensor(self._config.sensor_for(scan.sensor_id), occluder)
-        return Look(sensor, scan.pose, detections[np.lexsort(detections.T)])
-
-    def _predict(self, dt: float, channel: Channel) -> tuple[Tracks, History]:
-        tracks, history = self._tracks, self._history
-        if self._traffic is not None and dt > 0:
-            tracks = replace(
-                tracks, existence=tracks.existence * self._traffic.survival(history.last_seen, dt)
-            )
+    def _predict(
+        self, dt: float, channel: Channel
+    ) -> tuple[Tracks, History, UndetectedGrid | None]:
+        tracks, grid = self._tracks, self._undetected
+        if self._traffic is not None:
+            staying = self._traffic.survival(self._history.last_seen, dt)
+            tracks = replace(tracks, existence=tracks.existence * staying)
+        if self._search and grid and self._time is not None:
+            grid = self._search.predict(grid, dt)
         tracks = self._predictor.predict(tracks, dt, self._rng)
-        added = len(tracks) - len(self._tracks)
-        if added or channel.column == history.surplus.shape[1]:
-            sites = np.array(
-                [t.mean[:2] for t in self._config.birth_terms.values()][:added]
-            ).reshape(-1, 2)
-            history = history.extended(sites, max(channel.column + 1, history.surplus.shape[1]))
-        return tracks, history
+        sites = self._predictor.birth_sites[: len(tracks) - len(self._tracks)]
+        return tracks, self._history.extended(sites, channel.column + 1), grid
 
-    def _filter(self, tracks, look, visible, background, lag):
-        settings = self._config.filter
-        densities = tracks.densities
-        if lag < 0:
-            densities = densities.transport(self._predictor.motion, lag)
-        if isinstance(densities, GaussianMixtures):
-            observation = observe_gaussians(densities, look, visible, settings.gate)
-        else:
-            observation = observe_particles(densities, look, visible, settings.gate)
-        update = cbmember_update if settings.type == "cbmember" else lmb_update
-        return update(tracks, observation, background, settings, self._rng), observation.detection
+    def _learn_traffic(
+        self, before: History, posterior: Posterior, tracks: Tracks, after: History, dt: float
+    ) -> None:
+        """Count entries and exits, and bring `after.last_seen` up to date."""
+        if self._traffic is None:
+            return
+        ended = before.confirmed.copy()
+        ended[posterior.source[after.confirmed[: len(posterior.source)]]] = False
+        self._traffic.learn(
+            entered=after.first_seen[after.confirmed & (tracks.labels < 0)],
+            stayed=before.last_seen[before.confirmed],
+            left=before.last_seen[ended],
+            dt=dt,
+            memory=self._config.birth.memory,
+        )
+        seen = np.flatnonzero(posterior.seen > 0.5)
+        after.last_seen[seen] = posterior.tracks.densities.moments()[0][seen, :2]
+
+    def _keep(self, tracks: Tracks, history: History) -> None:
+        most = most_tracks(self._config.filter)
+        if len(tracks) > most:
+            kept = np.sort(np.argsort(-tracks.existence, kind="stable")[:most])
+            tracks, history = tracks.take(kept), history.take(kept)
+        self._tracks, self._history = self._labeller.label(tracks, history.confirmed), history
+
+    def _reported(self) -> BoolArray:
+        limit = self._config.report.max_position_std
+        if limit == 0:
+            return self._history.confirmed
+        covariances = self._tracks.densities.moments()[1]
+        return self._history.confirmed & (covariances[:, 0, 0] + covariances[:, 1, 1] <= limit**2)
 
 
-def _area(config):
-    return config.map, config.search
+def _layout(config: Config) -> tuple[str, int, str]:
+    """The parameters that fix the shape of the tracks' arrays."""
+    return config.filter.type, config.filter.particles, config.motion.model
 
 
 def track_scans(

@@ -20,8 +20,10 @@ def range_and_bearing(pose: FloatArray, positions: FloatArray) -> tuple[FloatArr
 def to_positions(pose: FloatArray, detections: FloatArray) -> FloatArray:
     """Map positions (..., 2) of range-bearing `detections` (..., 2) made from `pose`."""
     direction = detections[..., 1] + pose[..., 2]
-    unit = np.stack([np.cos(direction), np.sin(direction)], axis=-1)
-    return pose[..., :2] + detections[..., :1] * unit
+    positions = np.empty((*direction.shape, 2))
+    positions[..., 0] = pose[..., 0] + detections[..., 0] * np.cos(direction)
+    positions[..., 1] = pose[..., 1] + detections[..., 0] * np.sin(direction)
+    return positions
 
 
 def compose(parent: FloatArray, child: FloatArray) -> FloatArray:

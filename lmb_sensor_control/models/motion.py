@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.arrays import FloatArray, transposed
 from lmb_sensor_control.parameters.tracking import MotionParameters
 
 
@@ -43,7 +43,7 @@ class Motion(ABC):
     ) -> tuple[FloatArray, FloatArray]:
         """Gaussians (..., d) and (..., d, d) moved by `dt` seconds without noise."""
         jacobian = self.jacobian(means, dt)
-        return self.advance(means, dt), jacobian @ covariances @ jacobian.swapaxes(-1, -2)
+        return self.advance(means, dt), jacobian @ covariances @ transposed(jacobian)
 
     def propagate(
         self, means: FloatArray, covariances: FloatArray, dt: float

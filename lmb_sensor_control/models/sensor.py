@@ -15,8 +15,8 @@ _ALL_ROUND = 6.28
 class Occluder(Protocol):
     """Something that can block a sensor's line of sight."""
 
-    def line_of_sight(self, origins: FloatArray, positions: FloatArray) -> BoolArray:
-        """Whether each position (..., 2) is visible from each origin (..., 2); they broadcast."""
+    def line_of_sight(self, origins: FloatArray, positions: FloatArray, reach: float) -> BoolArray:
+        """Whether positions (..., 2) within `reach` are visible from origins (..., 2)."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ class RangeBearingSensor:
         if not self.all_round:
             seen = seen & (np.abs(bearings) <= self.parameters.field_of_view / 2)
         if self.occluder is not None:
-            seen = seen & self.occluder.line_of_sight(pose[..., :2], positions)
+            reach = self.parameters.max_range
+            seen = seen & self.occluder.line_of_sight(pose[..., :2], positions, reach)
         return seen * self.detection_at_range(ranges)
 
     def noise_variance(self, ranges: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.parameters import nodes, planning, robot, tracking, world
@@ -92,7 +92,7 @@ class Config:
         fields = {
             field: self.values[f"{prefix}.{field}"]
             for prefix in prefixes
-            for field in definitions(group)
+            for field in definitions(cast(type, group))
             if f"{prefix}.{field}" in self.values
         }
         try:

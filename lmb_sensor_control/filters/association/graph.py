@@ -1,8 +1,6 @@
 """The graph of tracks and detections, and its independent groups."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from lmb_sensor_control.arrays import IntArray
 
@@ -10,15 +8,20 @@ from lmb_sensor_control.arrays import IntArray
 def find_groups(
     track: IntArray, measurement: IntArray, tracks: int, measurements: int
 ) -> tuple[IntArray, IntArray]:
-    """A group number for each track and each detection; edges are sorted by `track`.
+    """A group number, below `tracks + measurements`, for each track and each detection.
 
-    No edge joins two groups, so each can be solved on its own.
+    No edge joins two groups, so each can be solved on its own. Trees are hooked together and
+    flattened in a few rounds, which costs less than SciPy takes to check a graph of this size.
     """
-    size = tracks + measurements
-    starts = np.searchsorted(track, np.arange(size + 1)).astype(np.int32)
-    columns = (measurement + tracks).astype(np.int32)
-    graph = csr_matrix((np.ones(len(track)), columns, starts), shape=(size, size))
-    group = connected_components(graph, connection="weak")[1].astype(np.int64)
+    group = np.arange(tracks + measurements)
+    left, right = track, measurement + tracks
+    while len(left):
+        np.minimum.at(group, np.maximum(left, right), np.minimum(left, right))
+        while ((flatter := group[group]) != group).any():
+            group = flatter
+        left, right = group[left], group[right]
+        apart = left != right
+        left, right = left[apart], right[apart]
     return group[:tracks], group[tracks:]
 
 
