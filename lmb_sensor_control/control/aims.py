@@ -12,7 +12,7 @@ from lmb_sensor_control.control.views import Views
 from lmb_sensor_control.models.geometry import wrap_angle
 
 _PLACES_TRIED = 4
-_LOST_DETECTION = 0.3
+_LOST_DETECTION = 0.5
 """A track is lost when less than this share of it is in view."""
 
 _MAX_PATROL_SIDE = 40
@@ -25,11 +25,15 @@ class Aim:
     route: FloatArray
     face: float
     weight: float = 1.0
+    leave: FloatArray | None = None
+    """A position (2,) to move on from even if that gains nothing, as when someone is in the way."""
 
     def costs(self, commands: Commands, poses: FloatArray) -> FloatArray:
         """How far base `poses` (..., 3) are from the aim, in steps and half turns."""
         gaps = np.linalg.norm(poses[..., None, :2] - self.route[:2], axis=-1).mean(axis=-1)
         costs = gaps / (commands.reach or np.inf)
+        if self.leave is not None:
+            costs = costs + (poses[..., :2] == self.leave).all(axis=-1)
         if not commands.sensor.all_round:
             facing = poses[..., 2] + commands.sensor.parameters.mount[2]
             costs = costs + np.abs(wrap_angle(facing - self.face)) / np.pi
@@ -95,7 +99,7 @@ class Patrol:
             waypoint = self._waypoints[None, self._next % len(self._waypoints)]
             lengths, routes = ground.towards(pose[:2], waypoint, slack, commands.distances(2))
             if arrived < lengths[0] < np.inf:
-                return Aim(routes[0], _direction(pose, routes[0, 1]))
+                return Aim(routes[0], _direction(pose, routes[0, 1]), leave=pose[:2])
             self._next += 1
         return _turning(commands, pose)
 

@@ -53,8 +53,17 @@ class Forecast:
     def points(self) -> FloatArray:
         """Particles or quadrature points of position, (plans, 1, tracks, points, 2)."""
         if self.particles is not None:
-            return self.particles.states[None, None, :, :, :2]
+            # Each coordinate is contiguous in memory, which makes arithmetic on it faster.
+            coordinates = np.ascontiguousarray(np.moveaxis(self.particles.states[..., :2], -1, 0))
+            return np.moveaxis(coordinates, 0, -1)[None, None]
         return position_points(self.positions[None, None], self.bernoullis.covariance)
+
+    @cached_property
+    def particle_offsets(self) -> np.ndarray:
+        """Each particle's x and y from its track's mean, and 1: (tracks, 3, particles), float32."""
+        offsets = np.ones((len(self.means), 3, self.points.shape[-2]), dtype=np.float32)
+        offsets[:, :2] = self.points[0, 0].swapaxes(1, 2) - self.positions[:, :, None]
+        return offsets
 
     @cached_property
     def particle_moments(self) -> FloatArray:

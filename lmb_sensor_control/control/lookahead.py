@@ -10,7 +10,7 @@ from lmb_sensor_control.control.commands import Commands
 from lmb_sensor_control.control.outlook import Coverage, Outlook, search_gains
 from lmb_sensor_control.control.views import Views
 
-TIE = 1e-7
+_TIE = 1e-7
 """Costs that differ by less than this share are equal, and the earlier command wins."""
 
 _BEAM = 30
@@ -98,12 +98,16 @@ def look_ahead(
 
 def cheapest(costs: FloatArray) -> int:
     """The first of the lowest `costs` (eq. 37)."""
-    return int(np.argmax(costs <= costs.min() + TIE * np.abs(costs).max()))
+    return int(np.argmax(costs <= costs.min() + _tolerance(costs)))
+
+
+def _tolerance(costs: FloatArray) -> float:
+    return _TIE * np.abs(costs).max() + 1e-12
 
 
 def _best_of_each_route(costs: FloatArray, route: IntArray) -> IntArray:
     """Ascending indices of the cheapest few plans of each route; `route` is ascending."""
-    levels = np.rint(costs / (TIE * np.abs(costs).max() + 1e-300))
+    levels = np.rint(costs / _tolerance(costs))
     order = np.lexsort((levels, route))
     rank = np.arange(len(route)) - np.searchsorted(route, route)
     return np.sort(order[rank < max(1, _BEAM // (route[-1] + 1))])

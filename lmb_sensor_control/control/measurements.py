@@ -48,12 +48,12 @@ class Measurements:
         return np.divmod(np.unique(track * slots + found[track, rank] % slots), slots)
 
 
-def ideal_measurements(forecast: Forecast, views: Views) -> Measurements:
-    """The PIMS: no clutter, and one exact measurement of each pre-estimate that is in view."""
+def ideal_measurements(forecast: Forecast, in_view: BoolArray) -> Measurements:
+    """The PIMS: no clutter, and one exact measurement of each pre-estimate that is `in_view`."""
     likely = forecast.existence > PRE_ESTIMATE_EXISTENCE
     targets = likely.any(axis=(0, 1))
     positions = forecast.positions[None, None, targets]
-    return Measurements(positions, likely[..., targets] & (views.detection(positions) > 0))
+    return Measurements(positions, (likely & in_view)[..., targets])
 
 
 def sampled_measurements(

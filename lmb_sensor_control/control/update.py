@@ -4,10 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, FloatArray, IntArray
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray
 from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, normal_density, total_by
 from lmb_sensor_control.control.forecast import Forecast
-from lmb_sensor_control.control.measurements import Measurements, ideal_measurements
+from lmb_sensor_control.control.measurements import (
+    PRE_ESTIMATE_EXISTENCE,
+    Measurements,
+    ideal_measurements,
+)
 from lmb_sensor_control.control.views import Views
 
 
@@ -72,7 +76,7 @@ class Update:
     @cached_property
     def measurements(self) -> Measurements:
         """The ideal measurement set of each command."""
-        return ideal_measurements(self.forecast, self.views)
+        return ideal_measurements(self.forecast, self._mean_in_view)
 
     @cached_property
     def measured(self) -> Bernoullis:
@@ -88,12 +92,21 @@ class Update:
 
     @cached_property
     def posterior(self) -> Bernoullis:
-        """Each track's legacy part and its shares of the measured parts, put back together."""
+        """Each track's legacy part and its shares of the measured parts, put back together.
+
+        A pre-estimate with its mean out of view has no ideal measurement, though part of it may
+        be in view. It is left as predicted: to count it as missed would drive the sensor away.
+        """
         shares = self._conditioned.weighted_moments(self._shares)
         moments = total_by(self._pairs[0], shares, len(self.forecast.means))
-        merged = Bernoullis.from_moments(
-            moments + self.missed.weighted_moments(self.missed.existence + 1e-100)
-        )
+        moments += self.missed.weighted_moments(self.missed.existence + 1e-100)
+        if self.ideal:
+            prior = self.predicted
+            unmeasured = (prior.existence > PRE_ESTIMATE_EXISTENCE) & ~self._mean_in_view
+            if unmeasured.any():
+                unchanged = prior.weighted_moments(prior.existence)
+                moments = np.where(unmeasured[..., None], unchanged, moments)
+        merged = Bernoullis.from_moments(moments)
         return Bernoullis(np.minimum(merged.existence, 1.0), merged.offset, merged.covariance)
 
     @cached_property
@@ -105,6 +118,10 @@ class Update:
     @cached_property
     def _point_detection(self) -> FloatArray:
         return self.views.detection(self.forecast.points)
+
+    @cached_property
+    def _mean_in_view(self) -> BoolArray:
+        return self.views.detection(self.forecast.positions[None, None]) > 0
 
     @cached_property
     def _no_detection(self) -> FloatArray:
@@ -150,28 +167,50 @@ class Update:
         return Bernoullis(likelihood, (gain @ self._innovation[..., None])[..., 0], gain @ noise)
 
     def _fit_particles(self) -> Bernoullis:
-        """Weigh the particles by pD and by the likelihood in range and bearing."""
+        """Weigh the particles by pD and by the likelihood in range and bearing.
+
+        This is the planner's hot spot. It works in single precision on offsets from each track's
+        mean, turned so that the first axis points from the sensor through the measurement.
+        """
         track, slot = self._pairs
-        east, north = self.views.offsets(self.forecast.points[:, :, track])
-        to_east, to_north = self.views.offsets(self.measurements.positions[:, :, slot, None])
-        measured_range = np.hypot(to_east, to_north)
-        along, angular = self.views.sensor.noise_variance(measured_range)
-        angle = np.arctan2(to_east * north - to_north * east, to_east * east + to_north * north)
-        radial = np.sqrt(east * east + north * north) - measured_range
-        exponent = radial * radial * (-0.5 / along) + angle * angle * (-0.5 / angular)
+        sight = np.stack(self.views.offsets(self.measurements.positions[:, :, slot]), axis=-1)
+        ranges = np.maximum(np.hypot(sight[..., 0], sight[..., 1]), 1e-9)
+        variances = np.stack(self.views.sensor.noise_variance(ranges))
+        axes = np.stack([sight, sight[..., ::-1] * (-1, 1)]) / ranges[..., None]
+        shifts = -(axes * self._innovation).sum(axis=-1, keepdims=True)
+        turns = _rows_first(np.concatenate([axes, shifts], axis=-1).astype(np.float32))
+        beyond, aside = turns @ self.forecast.particle_offsets[track]
+        measured = _rows_first(ranges[..., None].astype(np.float32))
+        sharpness = _rows_first((-0.5 / variances[..., None]).astype(np.float32))
+
+        ahead = measured + beyond
+        aside *= aside
+        distance = np.sqrt(ahead * ahead + aside)
+        radial = (beyond * (measured + ahead) + aside) / (distance + measured)
+        # θ² by a Padé form in tan(θ/2), which is within 0.1% up to 0.8 rad and needs no arctangent.
+        ahead += distance
+        aside += np.float32(1e-20)
+        angle = 6 * aside / (1.5 * ahead * ahead + aside)
+        exponent = radial * radial * sharpness[0] + angle * sharpness[1]
         # The floor avoids denormal numbers, which are slow.
-        weights = np.exp(np.maximum(exponent, -200.0)) * self._point_detection[:, :, track]
+        likelihood = np.exp(np.maximum(exponent, np.float32(-80)))
+        likelihood = np.moveaxis(likelihood, 0, 1).reshape(*ranges.shape, likelihood.shape[-1])
+        weights = likelihood * self._point_detection[:, :, track]
         fit = _weigh(weights, self.forecast.particle_moments[track])
-        peak = 1 / (2 * np.pi * np.sqrt(along * angular))[..., 0]
+        peak = 1 / (2 * np.pi * np.sqrt(variances.prod(axis=0)))
         return Bernoullis(fit.existence * peak, fit.offset, fit.covariance)
 
     def _by_slot(self, values: FloatArray) -> FloatArray:
         return total_by(self._pairs[1], values, self.measurements.present.shape[-1])
 
 
+def _rows_first(values: np.ndarray) -> np.ndarray:
+    """(..., positions, headings, rows, k) as (..., rows, views, k), for products row by row."""
+    *leading, positions, headings, rows, size = values.shape
+    return values.reshape(*leading, positions * headings, rows, size).swapaxes(-2, -3)
+
+
 def _weigh(factors: FloatArray, particle_moments: FloatArray) -> Bernoullis:
     """Total weight and moments of particles scaled by `factors` (..., rows, particles)."""
-    positions, headings, rows, particles = factors.shape
-    by_row = factors.reshape(positions * headings, rows, particles).swapaxes(0, 1)
-    moments = (by_row @ particle_moments.swapaxes(1, 2)).swapaxes(0, 1)
-    return Bernoullis.from_moments(moments.reshape(positions, headings, rows, 7))
+    moments = (_rows_first(factors) @ particle_moments.swapaxes(1, 2)).swapaxes(0, 1)
+    return Bernoullis.from_moments(moments.reshape(*factors.shape[:-1], 7))
