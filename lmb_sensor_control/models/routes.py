@@ -194,7 +194,7 @@ class Routes:
             # The two ends may lie in squares that are only partly free.
             at_end = np.minimum(np.abs(samples - places[0]), np.abs(samples - places[-1])) < 0.75
             clear = np.flatnonzero((squares[row, column] | at_end).all(axis=1))
-            kept.append(kept[-1] + 1 + clear.max(initial=0))
+            kept.append(kept[-1] + 1 + int(clear.max(initial=0)))
         return points[corners[kept]]
 
 
@@ -206,14 +206,13 @@ def _graph(free: BoolArray, spacing: float) -> sparse.csr_matrix:
     def moved(y: int, x: int) -> BoolArray:
         return padded[2 + y : 2 + y + rows, 2 + x : 2 + x + columns]
 
-    allowed = np.empty((rows, columns, len(_MOVES)), dtype=bool)
+    allowed = np.empty((free.size, len(_MOVES)), dtype=bool)
     for move, (y, x) in enumerate(_MOVES):
         if abs(y) + abs(x) == 3:
             beside = moved(int(y / 2), int(x / 2)) & moved(y - int(y / 2), x - int(x / 2))
         else:
             beside = moved(y, 0) & moved(0, x)
-        allowed[..., move] = free & moved(y, x) & beside
-    allowed = allowed.reshape(free.size, -1)
+        allowed[:, move] = (free & moved(y, x) & beside).ravel()
     jumps = np.array([y * columns + x for y, x in _MOVES], dtype=np.int32)
     targets = (np.arange(free.size, dtype=np.int32)[:, None] + jumps)[allowed]
     lengths = np.broadcast_to(spacing * np.hypot(*np.transpose(_MOVES)), allowed.shape)[allowed]
