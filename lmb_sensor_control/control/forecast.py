@@ -4,15 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, trace
 from lmb_sensor_control.filters.particles import Particles
 from lmb_sensor_control.filters.quadrature import WEIGHTS, position_points
 from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.models.motion import Motion
 
-MAX_EXISTENCE = 0.999
+PRE_ESTIMATE_EXISTENCE = 0.5
+"""A predicted track more likely than this is taken to be a target (eq. 29)."""
+
+_NEIGHBOURS = 5
+"""Measurements that a track is tried against, so that cost is linear even in a crowd."""
+
+_MAX_EXISTENCE = 0.999
 """The CB-MeMBer update gives a certain track no share of a measurement, or divides by zero."""
 
 
@@ -35,7 +42,7 @@ class Forecast:
         """Drop the labels of predicted tracks (step 2 of Algorithm 1)."""
         means, covariances = tracks.densities.moments()
         particles = tracks.densities if isinstance(tracks.densities, Particles) else None
-        existence = np.minimum(tracks.existence, MAX_EXISTENCE)
+        existence = np.minimum(tracks.existence, _MAX_EXISTENCE)
         return Forecast(existence[None, None], means, covariances[None, None], particles)
 
     @property
@@ -48,6 +55,26 @@ class Forecast:
         """Existence and the moments of position."""
         offset = np.zeros((1, 1, len(self.means), 2))
         return Bernoullis(self.existence, offset, self.covariances[..., :2, :2])
+
+    @cached_property
+    def likely(self) -> BoolArray:
+        """Which tracks are pre-estimates (step 3), (plans, 1, tracks)."""
+        return self.existence > PRE_ESTIMATE_EXISTENCE
+
+    @cached_property
+    def pre_estimates(self) -> tuple[IntArray, tuple[FloatArray, IntArray]]:
+        """The tracks that are likely in some plan, and each track's `nearest` among them."""
+        targets = np.flatnonzero(self.likely.any(axis=(0, 1)))
+        return targets, self.nearest(self.positions[targets])
+
+    def nearest(self, positions: FloatArray) -> tuple[FloatArray, IntArray]:
+        """Distances and slots (tracks, k) of the `positions` (..., slots, 2) nearest each track."""
+        slots, flat = positions.shape[-2], positions.reshape(-1, 2)
+        if slots <= _NEIGHBOURS:
+            distances = np.linalg.norm(flat - self.positions[:, None], axis=-1)
+            return distances, np.indices(distances.shape)[1] % max(slots, 1)
+        distances, found = cKDTree(flat).query(self.positions, _NEIGHBOURS * len(flat) // slots)
+        return distances, found % slots
 
     @cached_property
     def points(self) -> FloatArray:
@@ -94,7 +121,7 @@ class Forecast:
         min(r, 1 - r) for existence, and v / (v + scale²) for a position variance v.
         """
         doubt = np.minimum(self.existence * (1 - detection), 1 - self.existence)
-        existence = np.minimum(np.where(self.existence > 0.5, 1 - doubt, doubt), MAX_EXISTENCE)
+        existence = np.minimum(np.where(self.existence > 0.5, 1 - doubt, doubt), _MAX_EXISTENCE)
         cross = self.covariances[..., :2]
         reduction = cross @ inverse(cross[..., :2, :] + noise) @ cross.swapaxes(-1, -2)
         before = trace(self.covariances) + scale**2

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.control.forecast import Forecast
@@ -11,11 +10,7 @@ from lmb_sensor_control.control.views import Views
 from lmb_sensor_control.filters.quadrature import planar_factor
 from lmb_sensor_control.models.geometry import range_and_bearing, to_positions
 
-PRE_ESTIMATE_EXISTENCE = 0.5
-"""A predicted track more likely than this is taken to be a target (eq. 29)."""
-
-_GATE = 4.0
-_NEIGHBOURS = 6
+_GATE = 4.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,37 +18,33 @@ class Measurements:
     """A measurement set for each view, in slots that the views share.
 
     `positions` (positions or 1, headings or 1, slots, 2) are in the map, and `present`
-    (positions, headings, slots) says which slots a view fills.
+    (positions, headings, slots) says which slots a view fills. `nearest` is as from
+    `Forecast.nearest`.
     """
 
     positions: FloatArray
     present: BoolArray
+    nearest: tuple[FloatArray, IntArray]
 
-    def pairs(self, forecast: Forecast, views: Views) -> tuple[IntArray, IntArray]:
+    def pairs(self, forecast: Forecast, noise: FloatArray) -> tuple[IntArray, IntArray]:
         """Tracks and slots, each (pairs,), that are near enough to matter in some view.
 
-        A track is paired with a few nearest slots at most, so cost is linear even in a crowd.
+        `noise` (..., tracks, 2, 2) is the covariance of a measurement of each track.
         """
-        slots = self.present.shape[-1]
-        flat = self.positions.reshape(-1, 2)
-        if not flat.size:
-            return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
-        ranges = np.hypot(*views.offsets(forecast.positions[None, None])).max(axis=(0, 1))
-        ranges = np.minimum(ranges, views.sensor.parameters.max_range)
-        along, angular = views.sensor.noise_variance(ranges)
-        variance = forecast.bernoullis.variance.max(axis=(0, 1)) + along + angular * ranges**2
-        nearest = np.arange(1, min(slots, _NEIGHBOURS) * (len(flat) // slots) + 1)
-        distances, found = cKDTree(flat).query(forecast.positions, k=nearest)
-        track, rank = np.nonzero(distances**2 <= _GATE**2 * variance[:, None])
-        return np.divmod(np.unique(track * slots + found[track, rank] % slots), slots)
+        spread = forecast.bernoullis.covariance + noise
+        xx, xy, yy = spread[..., 0, 0], spread[..., 0, 1], spread[..., 1, 1]
+        longest = ((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)).max(axis=(0, 1))
+        distances, found = self.nearest
+        track, rank = np.nonzero(distances**2 <= _GATE**2 * longest[:, None])
+        slots = max(self.present.shape[-1], 1)
+        return np.divmod(np.unique(track * slots + found[track, rank]), slots)
 
 
 def ideal_measurements(forecast: Forecast, in_view: BoolArray) -> Measurements:
     """The PIMS: no clutter, and one exact measurement of each pre-estimate that is `in_view`."""
-    likely = forecast.existence > PRE_ESTIMATE_EXISTENCE
-    targets = likely.any(axis=(0, 1))
-    positions = forecast.positions[None, None, targets]
-    return Measurements(positions, (likely & in_view)[..., targets])
+    targets, nearest = forecast.pre_estimates
+    present = (forecast.likely & in_view)[..., targets]
+    return Measurements(forecast.positions[None, None, targets], present, nearest)
 
 
 def sampled_measurements(
@@ -78,10 +69,9 @@ def sampled_measurements(
     )
     used = detected.any(axis=(0, 1))
     polar = np.stack([ranges, bearings], axis=-1)[:, :, used]
-    return Measurements(
-        np.concatenate([to_positions(poses, polar), to_positions(poses, clutter)], axis=2),
-        np.concatenate([detected[..., used], np.ones((*views.shape, len(clutter)), bool)], axis=2),
-    )
+    positions = np.concatenate([to_positions(poses, polar), to_positions(poses, clutter)], axis=2)
+    present = np.dstack([detected[..., used], np.ones((*views.shape, len(clutter)), dtype=bool)])
+    return Measurements(positions, present, forecast.nearest(positions))
 
 
 def _draw_positions(forecast: Forecast, rng: np.random.Generator) -> FloatArray:

@@ -10,16 +10,15 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.control import aims
 from lmb_sensor_control.control.commands import Commands, Others
-from lmb_sensor_control.control.forecast import Forecast
+from lmb_sensor_control.control.forecast import PRE_ESTIMATE_EXISTENCE, Forecast
 from lmb_sensor_control.control.ground import Ground
 from lmb_sensor_control.control.lookahead import cheapest, look_ahead
-from lmb_sensor_control.control.measurements import PRE_ESTIMATE_EXISTENCE
 from lmb_sensor_control.control.objectives import load_cost
 from lmb_sensor_control.control.outlook import Cells, Coverage, Outlook
 from lmb_sensor_control.control.views import Views
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.prediction import Predictor
-from lmb_sensor_control.filters.tracks import Belief
+from lmb_sensor_control.filters.tracks import Belief, Tracks
 from lmb_sensor_control.limits import MAX_COORDINATE
 from lmb_sensor_control.models.geometry import wrap_angle
 from lmb_sensor_control.models.occupancy import OccupancyMap
@@ -141,9 +140,9 @@ class Planner:
         config, tracks = self._config, belief.tracks
         parameters, view = config.planner, config.sensor.max_range
         if served is None:
-            worthwhile = tracks.existence >= parameters.min_existence
-            tracks = tracks if worthwhile.all() else tracks.take(np.flatnonzero(worthwhile))
+            tracks = _at_least(tracks, parameters.min_existence)
             tracks = self._predictor.predict(tracks, arrival, self._rng)
+            tracks = _at_least(tracks, parameters.min_existence)
         else:
             tracks = self._predictor.predict(tracks.take(served), arrival, self._rng)
             tracks = tracks.take(np.arange(len(served)))  # Births are of no interest.
@@ -237,6 +236,11 @@ def _decide(
     if stays[best]:
         return Plan(pose, True, "no command is better than staying", "", candidates, costs), best
     return Plan(candidates[best], False, "", "", candidates, costs), best
+
+
+def _at_least(tracks: Tracks, existence: float) -> Tracks:
+    kept = tracks.existence >= existence
+    return tracks if kept.all() else tracks.take(np.flatnonzero(kept))
 
 
 def _checked(name: str, pose: FloatArray) -> FloatArray:

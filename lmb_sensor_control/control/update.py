@@ -7,11 +7,7 @@ import numpy as np
 from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray
 from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, normal_density, total_by
 from lmb_sensor_control.control.forecast import Forecast
-from lmb_sensor_control.control.measurements import (
-    PRE_ESTIMATE_EXISTENCE,
-    Measurements,
-    ideal_measurements,
-)
+from lmb_sensor_control.control.measurements import Measurements, ideal_measurements
 from lmb_sensor_control.control.views import Views
 
 
@@ -37,7 +33,8 @@ class Update:
         update = Update(self.forecast, self.views, self.scale, self.cardinality_weight)
         update.ideal = False
         update.measurements = measurements
-        update._point_detection, update.missed = self._point_detection, self.missed
+        update._point_detection = self._point_detection
+        update.detection, update.missed, update.noise = self.detection, self.missed, self.noise
         return update
 
     @property
@@ -102,7 +99,7 @@ class Update:
         moments += self.missed.weighted_moments(self.missed.existence + 1e-100)
         if self.ideal:
             prior = self.predicted
-            unmeasured = (prior.existence > PRE_ESTIMATE_EXISTENCE) & ~self._mean_in_view
+            unmeasured = self.forecast.likely & ~self._mean_in_view
             if unmeasured.any():
                 unchanged = prior.weighted_moments(prior.existence)
                 moments = np.where(unmeasured[..., None], unchanged, moments)
@@ -129,7 +126,7 @@ class Update:
 
     @cached_property
     def _pairs(self) -> tuple[IntArray, IntArray]:
-        return self.measurements.pairs(self.forecast, self.views)
+        return self.measurements.pairs(self.forecast, self.noise)
 
     @cached_property
     def _innovation(self) -> FloatArray:
