@@ -80,7 +80,7 @@ def stone_soup(particles, reward_name="ExpectedKLDivergence"):
     densities = belief(5, particles).tracks.densities
 
     def decide():
-        # The predictor is new each time, as its cache would otherwise hold the last decision's work.
+        # A new predictor each time, so that its cache does not hold the last decision's work.
         if particles:
             states = [
                 ParticleState(

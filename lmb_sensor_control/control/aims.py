@@ -51,7 +51,7 @@ def pull(
     forecast = coverage.applied_to(outlook.forecast, 0)
     if len(forecast.means):
         views = Views.from_bases(commands.sensor, pose[None, None])
-        in_view = forecast.average(views.detection(forecast.points) > 0)[0, 0]
+        in_view = forecast.average(np.sign(views.detection(forecast.points)))[0, 0]
         lost = (in_view < _LOST_DETECTION) & (coverage.track_miss[0] > 0.5)
         places = np.concatenate([places, forecast.positions[lost]])
         values = np.concatenate([values, forecast.existence[0, 0, lost]])

@@ -56,7 +56,7 @@ class Commands:
         count = 0 if self.sensor.all_round or not self.max_turn else self.config.planner.turns
         overlapping = 0.75 * self.sensor.view_angle
         spacing = min(self.max_turn / max(count, 1), 2 * np.pi / (2 * count + 1), overlapping)
-        return np.concatenate([[0.0], np.outer(np.arange(1, count + 1), [1, -1]).ravel() * spacing])
+        return np.append(0.0, np.outer(np.arange(1, count + 1), [spacing, -spacing]))
 
     @cached_property
     def _moves(self) -> FloatArray:

@@ -1,5 +1,6 @@
 """Score the commands, then deepen the plans that follow from them while the budget lasts."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -121,6 +122,6 @@ def _cells_in_reach(
     if not len(cells.costs):
         return np.zeros(0, dtype=np.int64), 0.0
     start = routes[0, 0]
-    reach = np.linalg.norm(routes - start, axis=-1).max() + np.hypot(*sensor.mount[:2])
+    reach = np.linalg.norm(routes - start, axis=-1).max() + math.hypot(*sensor.mount[:2])
     near = np.linalg.norm(cells.positions - start, axis=-1) <= reach + sensor.max_range
     return np.flatnonzero(near), float(cells.costs[~near].sum())

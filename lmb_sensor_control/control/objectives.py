@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, FloatArray
+from lmb_sensor_control.arrays import TINY, FloatArray, IntArray
 from lmb_sensor_control.control.bernoullis import Bernoullis, determinant, normal_density
 from lmb_sensor_control.control.update import Update
 from lmb_sensor_control.errors import InputError
@@ -159,7 +159,7 @@ def load_cost(name: str) -> Cost:
 
 
 def _weighted_errors(
-    update: Update, existence: FloatArray, errors: FloatArray, components: FloatArray | int
+    update: Update, existence: FloatArray, errors: FloatArray, components: IntArray | int
 ) -> FloatArray:
     cardinality = 4 * (existence * (1 - existence)).sum(axis=-1) / components
     state = (existence * errors).sum(axis=-1) / (existence.sum(axis=-1) + TINY)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.control.bernoullis import outer
-from lmb_sensor_control.models.geometry import compose, wrap_angle
+from lmb_sensor_control.models.geometry import compose
 from lmb_sensor_control.models.sensor import RangeBearingSensor
 
 
@@ -47,12 +47,15 @@ class Views:
         """The long-run pD of targets at `points`, which are shaped as for `offsets`."""
         east, north = self.offsets(points)
         ranges = np.sqrt(east * east + north * north)
-        bearings = ranges  # An all-round sensor does not read them.
-        if not self.sensor.all_round:
-            bearings = wrap_angle(np.arctan2(north, east) - _before(self.poses, points)[..., 2])
+        # First as if the sensor faced each point, which is the same for all headings.
         origins = _before(self.origins, points)
-        detection = self.sensor.detection_in_polar(origins, points, ranges, bearings)
+        detection = self.sensor.detection_in_polar(origins, points, ranges, np.zeros(()))
         detection *= 1 - self.sensor.parameters.hidden_fraction
+        if not self.sensor.all_round:
+            yaws = _before(self.poses, points)[..., 2].astype(np.float32)
+            ahead = east.astype(np.float32) * np.cos(yaws) + north.astype(np.float32) * np.sin(yaws)
+            edge = (ranges * np.cos(self.sensor.view_angle / 2)).astype(np.float32)
+            detection = detection * (ahead >= edge)
         return np.broadcast_to(detection, self.shape + detection.shape[2:])
 
     def noise(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
