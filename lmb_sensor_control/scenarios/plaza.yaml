@@ -33,9 +33,9 @@
     platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
 
     filter: {type: lmb-gaussian}
-    motion: {acceleration_std: 0.3, survival_probability: 0.95}
+    motion: {acceleration_std: 0.2, survival_probability: 0.95}
     birth: {rate: 0.02, initial_count: 0.0, speed_std: 0.9}    # the search grid gives most births
-    report: {max_position_std: 1.5}
+    report: {max_position_std: 1.5}   # a vaguer track is kept, but would likely miss the cutoff
     search:
       enabled: true
       initial_count: 6.0

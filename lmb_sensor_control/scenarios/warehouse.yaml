@@ -49,9 +49,9 @@
     platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
 
     filter: {type: lmb-gaussian}
-    motion: {acceleration_std: 0.5, survival_probability: 0.98}
+    motion: {acceleration_std: 0.3, survival_probability: 0.98}
     birth: {rate: 0.005, initial_count: 0.0, speed_std: 0.7}   # the search grid gives most births
-    report: {max_position_std: 1.5}
+    report: {max_position_std: 1.5}   # a vaguer track is kept, but would likely miss the cutoff
     search:
       enabled: true
       initial_count: 5.0
