@@ -1,6 +1,6 @@
 """Make the benchmark recordings: convert the public originals, and simulate the fields.
 
-    python benchmarks/convert_originals.py ORIGINALS OUT [--seed N] [--sets harbour,crowd]
+    python -m benchmarks.convert_originals ORIGINALS OUT [--seed N] [--sets harbour,crowd]
 
 ORIGINALS holds these folders; the fields need none.
 
@@ -95,13 +95,13 @@ def crowd(originals: Path, rng: np.random.Generator) -> Recordings:
     yield "crowd", [observe(frame, rng, 15, (0.05, 0.01), 5) for frame in truth], truth
 
 
-def field(count: int, rng: np.random.Generator, duration: int = 100) -> Recordings:
+def field(count: int, rng: np.random.Generator) -> Recordings:
     """`count` targets that appear within 1400 m of the sensor in the first 20 s, and drift."""
     births, angles = rng.integers(0, 20, count), rng.uniform(-np.pi, np.pi, count)
     positions = (1400 * np.sqrt(rng.random(count)) * np.array([np.cos(angles), np.sin(angles)])).T
     velocities, ids = rng.normal(0, 2, (count, 2)), np.arange(count).astype(str)
     truth = []
-    for time in range(duration):
+    for time in range(100):
         alive = births <= time
         truth.append(Truth(time, tuple(ids[alive]), positions[alive]))
         accelerations = rng.normal(0, 0.2, (alive.sum(), 2))

@@ -1,6 +1,7 @@
 """The `lmb-sensor-control` command. Each subcommand is a module, imported only when it is run."""
 
 import importlib
+import io
 import logging
 import os
 import signal
@@ -15,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return the exit status: 0, 2 for bad input, or 130 if interrupted."""
     # The matrices are small, so further BLAS threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # For ± and ² on an ASCII terminal.
     log, warnings = logging.getLogger("lmb_sensor_control"), _Warnings()
     log.addHandler(warnings)
     # Unwinding, as for Ctrl-C, removes half-written files and ends the workers.

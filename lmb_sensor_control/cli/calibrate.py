@@ -2,8 +2,8 @@
 
 import argparse
 
+from lmb_sensor_control.calibration.calibrate import calibrate
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.evaluation.calibration import calibrate
 from lmb_sensor_control.files.atomic import check_outputs
 from lmb_sensor_control.files.config_writer import write_parameters
 from lmb_sensor_control.files.detections import read_detections

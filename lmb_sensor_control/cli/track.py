@@ -6,14 +6,13 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
 from lmb_sensor_control.cli.common import input_files, overrides
-from lmb_sensor_control.cli.score import print_scores
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.evaluation.scoring import score
 from lmb_sensor_control.files.atomic import check_outputs
 from lmb_sensor_control.files.bag import is_bag, read_bag
 from lmb_sensor_control.files.config import load_config
@@ -36,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     other_nodes = ("planner", "simulator", "go_to_goal")
     config = load_config(arguments.config, overrides(arguments), without=other_nodes)
     path, report = arguments.input, arguments.report
-    inputs = input_files(arguments.config, [config], path, arguments.truth)
+    inputs = input_files(arguments.config, [config], path, arguments.truth, *_bag_files(path))
     check_outputs(filter(None, [arguments.out, report]), inputs)
     occupancy = load_map(config)
     truth = read_truth(arguments.truth) if arguments.truth else None
@@ -52,12 +51,21 @@ def run(arguments: argparse.Namespace) -> None:
         write_tracks(arguments.out, estimates)
     tally.warn()
     if truth:
+        from lmb_sensor_control.cli.score import print_scores
+        from lmb_sensor_control.evaluation.scoring import score
+
         print_scores(score(estimates, truth, config.score.cutoff))
     if report:
         from lmb_sensor_control.evaluation.report import write_report
 
         write_report(report, path.name, list(scans), list(estimates), truth, config, occupancy)
     print(f"Tracked {tally.scans} scans into {arguments.out}", file=sys.stderr)
+
+
+def _bag_files(path: Path) -> list[Path]:
+    """The files of a ROS 2 bag that is named by its folder or by its metadata."""
+    folder = path.parent if path.name == "metadata.yaml" else path
+    return [file for file in folder.glob("*") if is_bag(file) or file.suffix == ".zstd"]
 
 
 @dataclass

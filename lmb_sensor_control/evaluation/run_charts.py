@@ -88,9 +88,10 @@ def _draw_errors(figure: Figure, counts: Axes, times: FloatArray, scores: Scores
     errors.plot(*thinned(times, scores.ospa), color=INK, linewidth=1.6, label="OSPA", zorder=3)
     parts = {"localisation": scores.ospa_localisation, "cardinality": scores.ospa_cardinality}
     for (name, part), colour in zip(parts.items(), COLOURS, strict=False):
-        errors.fill_between(*thinned(times, part), color=colour, alpha=0.3, lw=0, label=name)
-    targets = thinned(times, scores.target_counts)
-    counts.fill_between(*targets, step="mid", color=_TRUTH, alpha=0.7, lw=0, label="targets")
+        x, y = thinned(times, part)
+        errors.fill_between(x, y, color=colour, alpha=0.3, lw=0, label=name)
+    x, y = thinned(times, scores.target_counts)
+    counts.fill_between(x, y, step="mid", color=_TRUTH, alpha=0.7, lw=0, label="targets")
 
 
 def _paths(frames: Sequence[tuple[Sequence, FloatArray]]) -> dict:

@@ -70,7 +70,7 @@ class Scene:
     @functools.cached_property
     def bounds(self) -> FloatArray:
         """The lower left and upper right corners of the area to show, (2, 2)."""
-        points = [frame.positions for frame in (*self.estimates, *self.truth)]
+        points = [frame.positions for frame in self.estimates] + [t.positions for t in self.truth]
         if not any(len(each) for each in points):
             points = [detected_positions(self.scans[i]) for i in evenly(len(self.scans), 100)]
         everything = np.concatenate([*points, *(sensor.poses[:, :2] for sensor in self.sensors)])

@@ -119,7 +119,7 @@ def nearest_times(times: FloatArray, wanted: FloatArray) -> IntArray:
     return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
 
 
-def thinned(*series: FloatArray) -> list[FloatArray]:
+def thinned(*series: FloatArray | IntArray) -> list[FloatArray]:
     """Each series (times,) as means of neighbouring values, if it is too long to draw."""
     count = len(series[0])
     starts = np.arange(0, count, math.ceil(count / _CURVE_POINTS))

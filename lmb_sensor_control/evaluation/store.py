@@ -27,7 +27,10 @@ class RunStore:
         """Refuses a folder that holds this method's runs with other settings."""
         slug = re.sub(r"[^a-z0-9]+", "-", label.lower())[:40].strip("-")
         self._folder = folder / f"{slug}-{_digest([ascii(label).encode()])[:8]}"
-        self._settings = {"code": _code_digest(), "values": _values(config, targets)}
+        self._settings: dict[str, Any] = {
+            "code": _code_digest(),
+            "values": _values(config, targets),
+        }
         self._has_runs = any(self._folder.glob("seed-*.json"))
         if not self._has_runs:
             return

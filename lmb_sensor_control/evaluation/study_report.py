@@ -105,9 +105,8 @@ def _errors_chart(results: Results) -> str:
                 times = method.curves["times"][0]
                 mean, margin = confidence_interval(method.curves[name])
                 axes.plot(times, mean, dashes, color=colour, linewidth=1.4)
-                axes.fill_between(
-                    times, mean - margin, mean + margin, color=colour, alpha=0.15, lw=0
-                )
+                band = np.clip([mean - margin, mean + margin], 0, method.config.score.cutoff)
+                axes.fill_between(times, *band, color=colour, alpha=0.15, lw=0)
             axes.set(title=title, xlabel="time (s)")
             axes.locator_params(axis="x", nbins=2 if abs(times[0]) > 1e5 else 6)
         panels[0].set_ylim(bottom=0)

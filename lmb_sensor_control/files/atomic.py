@@ -4,7 +4,7 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
@@ -40,24 +40,21 @@ def atomic_write(path: PathLike) -> Iterator[TextIO]:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+def check_outputs(outputs: Iterable[PathLike], inputs: Collection[PathLike]) -> None:
     """Refuse, before any work, an output that cannot be written or would replace another file.
 
-    Links count as the file that they point to, and a folder among `inputs` as the files in it.
+    A link counts as the file that it points to.
     """
-    sources = [
-        file for path in map(Path, inputs) for file in (path.iterdir() if path.is_dir() else [path])
-    ]
     taken: set[Path] = set()
     for output in map(Path, outputs):
         if output.is_dir():
             raise InputError(f"cannot write {output}: it is a folder")
         if output.exists() and not output.is_file():
             continue
-        for source in sources:
-            if output.exists() and source.exists() and output.samefile(source):
-                raise InputError(f"the output {output} would overwrite the input {source}")
         target = Path(os.path.realpath(output))
+        for source in inputs:
+            if target.exists() and os.path.exists(source) and target.samefile(source):
+                raise InputError(f"the output {output} would overwrite the input {source}")
         if target in taken:
             raise InputError(f"two outputs would both be written to {output}")
         taken.add(target)

@@ -15,7 +15,10 @@ _GROUPED = {
     ),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:[ '’.]\d{3})+,\d*|(?:\.\d{3}){2,})"),
 }
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "．": ".", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+)
+_WHOLE_WITH_POINT = re.compile(r"(\d+)[.,]0+")
 _ISO_TIME = re.compile(
     r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T ]+(\d\d?):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?"
     r" ?(Z|UTC|([-+])(\d\d)(?::?([0-5]\d))?)?",
@@ -64,6 +67,8 @@ def format_name(name: str) -> str:
 
 
 def parse_name(cell: str) -> str:
-    """The name that `format_name` wrote, or that a person typed."""
+    """The name that `format_name` wrote, or that a person typed. `7.0` is the name `7`."""
     text = cell.strip()
+    if whole := _WHOLE_WITH_POINT.fullmatch(text):
+        return whole[1]
     return text[1:] if text.startswith("'") and _ACTIVE.match(text[1:]) else text

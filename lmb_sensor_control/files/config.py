@@ -118,6 +118,7 @@ def _sections(path: Path) -> dict[str, dict[str, _Setting]]:
     """The checked settings of each node pattern. Keys outside any section belong to `/**`."""
     root = read_yaml_tree(path)
     if root is None:
+        logger.warning("%s is empty, so it sets no parameter", path)
         return {}
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{place(path, root)}: a parameter file must hold `name: value` lines")

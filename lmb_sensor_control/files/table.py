@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import io
 import itertools
 import logging
 import re
@@ -25,7 +26,8 @@ MAX_TIME = 1e11
 _BLOCK_CELLS = 50_000
 _EPOCH_RANGE = (9.4e8, 4.2e9)  # The years 2000 to 2100.
 _EPOCH_UNITS = {1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
-_ROUNDED_TIME = re.compile(r"\s*\d[.,]\d{2,5}E\+(09|1\d)\s*")
+_LINE_BREAK = re.compile(r"\r\n?|\n")
+_ROUNDED_TIME = re.compile(r"\s*\d[.,]\d{1,5}E\+(09|1\d)\s*")
 
 logger = logging.getLogger(__name__)
 
@@ -59,26 +61,22 @@ class Table:
         """Load the next rows, and yield how many they are. `lines` has their line numbers."""
         header, width = self.header, len(self.header.cells)
         reader = csv.reader(self._source, delimiter=header.delimiter, skipinitialspace=True)
-        time_index, last = self.columns["time"].index, header.line
-        title = header.cells[time_index]
         while True:
-            rows, lines, start = [], [], last
+            first = header.line + reader.line_num + 1
             try:
-                for row in itertools.islice(reader, _BLOCK_CELLS // width + 1):
-                    line, last = last + 1, header.line + reader.line_num
-                    if last > line:
-                        self._check_quotes(row, line)
-                    regular = len(row) == width and row[time_index] != title
-                    if (regular and row[time_index][:1].isdigit()) or self._fit(row, line):
-                        rows.append(row)
-                        lines.append(line)
+                rows = list(itertools.islice(reader, _BLOCK_CELLS // width + 1))
             except csv.Error as error:
-                raise self.error(last + 1, f"not valid CSV: {error}") from None
-            if last == start:
+                cause = f"not valid CSV ({error}); a quotation mark above may be unclosed"
+                raise self.error(header.line + reader.line_num, cause) from None
+            if not rows:
                 return
-            if rows:
-                self._cells, self.lines = list(zip(*rows, strict=True)), np.array(lines)
-                yield len(rows)
+            self.lines = np.arange(first, header.line + reader.line_num + 1)
+            self._cells = list(zip(*rows, strict=False))
+            is_regular = len(self.lines) == len(rows) and set(map(len, rows)) == {width}
+            if not (is_regular and all(cell[:1].isdigit() for cell in set(self._column("time")))):
+                self._sift(rows, first)
+            if len(self.lines):
+                yield len(self.lines)
 
     def error(self, line: int, cause: str) -> InputError:
         """An error at a line of this file."""
@@ -137,13 +135,27 @@ class Table:
         return values / per_unit
 
     def _read_lines(self, file: TextIO) -> Iterator[str]:
-        for number in itertools.count(1):
-            line = file.readline(MAX_LINE_LENGTH + 1)
-            if len(line) > MAX_LINE_LENGTH:
-                raise self.error(number, f"the line is longer than {MAX_LINE_LENGTH:,} characters")
-            if not line:
-                return
-            yield line
+        count = 0
+        while text := file.read(MAX_LINE_LENGTH) + file.readline(MAX_LINE_LENGTH + 1):
+            lines = io.StringIO(text, newline="").readlines()
+            if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+                cause = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
+                raise self.error(count + lines.index(longest) + 1, cause)
+            count += len(lines)
+            yield from lines
+
+    def _sift(self, rows: list[list[str]], line: int) -> None:
+        """Load those of `rows` that hold data. The first is on `line`."""
+        kept, lines = [], []
+        for row in rows:
+            breaks = len(_LINE_BREAK.findall(",".join(row)))
+            if breaks:
+                self._check_quotes(row, line)
+            if self._fit(row, line):
+                kept.append(row)
+                lines.append(line)
+            line += 1 + breaks
+        self._cells, self.lines = list(zip(*kept, strict=True)), np.array(lines)
 
     def _check_quotes(self, row: list[str], line: int) -> None:
         """A stray quotation mark would swallow the rows after it in silence."""
@@ -155,10 +167,11 @@ class Table:
                 raise self.error(line, "a quotation mark opens here and runs over the next rows")
 
     def _fit(self, row: list[str], line: int) -> bool:
-        """Bring an unusual row to the header's width; False if it holds no data."""
+        """Bring a row to the header's width; False if it holds no data."""
         header, width = self.header, len(self.header.cells)
         text = "".join(row).strip().strip("\x1a\ufeff")
-        is_comment = text.startswith("#") and (len(row) < width or self.columns["time"].index == 0)
+        is_comment = text.startswith("# ") and (len(row) < width or self.columns["time"].index == 0)
+        is_comment |= text.startswith("#") and len(row) == 1
         if not text or is_comment or [cell.lstrip("\ufeff") for cell in row] == header.cells:
             return False
         if "".join(row[width:]).strip():
@@ -210,7 +223,7 @@ class Table:
             try:
                 values[row], mark = parse_number(cell)
             except ValueError:
-                kind = "seconds or an ISO 8601 time, not both" if column == "time" else "a number"
+                kind = "a number, unless all times are ISO 8601" if column == "time" else "a number"
                 raise self._cell_error(row, column, f"must be {kind}") from None
             if mark:
                 self._keep_style("decimal mark", repr(mark), row)

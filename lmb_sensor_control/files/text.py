@@ -13,10 +13,10 @@ from lmb_sensor_control.errors import InputError
 PathLike = str | os.PathLike[str]
 
 _BLOCK = 1 << 20
+_LEGACY = "lmb_sensor_control.cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -41,8 +41,7 @@ def open_text(path: PathLike, max_bytes: int) -> Iterator[TextIO]:
                 )
             encoding = _detect_encoding(path, source)
             source.seek(0)
-            # A few bytes have no meaning in Windows-1252, but do in other code pages.
-            errors = "backslashreplace" if encoding == "cp1252" else "strict"
+            errors = _LEGACY if encoding.startswith("utf-8") else "strict"
             with io.TextIOWrapper(source, encoding, errors, newline="") as text:
                 yield text
     except OSError as error:
@@ -79,6 +78,14 @@ def _detect_encoding(path: PathLike, source: BinaryIO) -> str:
             decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
-        logger.warning("%s is not UTF-8; its letters are read as Windows-1252", path)
-        return "cp1252"
-    return "utf-8"
+        logger.warning("%s has letters that are not UTF-8; they are read as Windows-1252", path)
+    return "utf-8-sig"
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    """The few bytes that only other code pages define become escapes, so names stay distinct."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+codecs.register_error(_LEGACY, _as_legacy)

@@ -43,6 +43,9 @@ def read_yaml_tree(path: PathLike) -> yaml.Node | None:
     with open_text(path, MAX_YAML_BYTES) as file:
         # Text pasted from a web page has no-break spaces, which YAML takes for letters.
         text = file.read().replace("\xa0", " ").rstrip("\x1a")
+    if not re.search(r"^\t* [ \t]*[^#\s]", text, re.MULTILINE):
+        # Indentation by tabs alone has one meaning, whatever their width.
+        text = re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
     try:
         _check_limits(path, text)
         documents = [node for node in yaml.compose_all(text, _Loader) if not is_null(node)]
