@@ -1,6 +1,7 @@
 """The messages of a ROS 1 or ROS 2 bag, through the optional package rosbags."""
 
 import contextlib
+import functools
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ DEFINITIONS = {
 """The types that rosbags lacks. Bags from before Iron carry no definitions of their own."""
 
 
+@functools.cache
 def message_types(ros1: bool) -> Any:
     """A rosbags type store with every type that is read here."""
     from rosbags.typesys import Stores, get_types_from_msg, get_typestore

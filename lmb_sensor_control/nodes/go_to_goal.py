@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rclpy.duration import Duration
 from rclpy.qos import QoSProfile
 from sensor_msgs.msg import LaserScan
 
@@ -16,7 +17,7 @@ from lmb_sensor_control.models.geometry import compose, invert
 from lmb_sensor_control.nodes.base import BaseNode
 from lmb_sensor_control.nodes.conversions import header_at
 from lmb_sensor_control.nodes.main import run
-from lmb_sensor_control.nodes.poses import base_of, pose_source
+from lmb_sensor_control.nodes.poses import pose_source
 from lmb_sensor_control.nodes.scan_queue import ScanQueue
 from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds
 from lmb_sensor_control.perception.placement import Placement, placed_sweep
@@ -46,8 +47,10 @@ class GoToGoalNode(BaseNode):
         self.time_jump_callbacks.append(self._forget_goal)
 
     def stop(self) -> None:
+        """Wait until the base has the stop, which is lost if the publisher ends first."""
         if self._speaking():
             self._send(0.0, 0.0)
+            self._commands.wait_for_all_acked(Duration(seconds=_STOP_TIME))
 
     def _on_goal(self, message: PoseStamped) -> None:
         self._forget_goal()
@@ -71,7 +74,7 @@ class GoToGoalNode(BaseNode):
         if self._goal is None or self._stale():
             self._hold()
             return
-        goal = compose(invert(base_of(laser.pose, mount)), self._goal)
+        goal = compose(mount, compose(invert(laser.pose), self._goal))
         command = drive(goal, sweep, mount, self.config)
         self._send(command.speed, command.turn_rate)
         self.health.values["state"] = command.state

@@ -22,15 +22,22 @@ _MIN_AGE = 1.0
 _FADE_TIME = 5.0
 _WALL_SHARE = 0.2
 """Share of the votes that makes a wall. It is low because dark and thin things flicker."""
+_SILENT_WEIGHT = 0.15
+"""Weight of a free vote from a beam that did not return. A dark or slanted wall gives those too."""
+_YAW_ERROR = 0.01
 _FAR = 1e12
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """What is known of each position. Where neither holds, no view has seen it."""
+    """What is known of each position. Where none holds, no view has seen it.
+
+    A vacant position is `proven` so if beams through it came back from something behind.
+    """
 
     wall: BoolArray
     vacant: BoolArray
+    proven: BoolArray
 
 
 class LearnedBackground:
@@ -40,7 +47,7 @@ class LearnedBackground:
         self._margin = margin
         self._times = np.full(_VIEWS, -np.inf)
         self._poses = np.zeros((_VIEWS, 3))
-        self._views = np.zeros((3, _VIEWS, _BINS), dtype=np.float32)
+        self._views = np.zeros((_VIEWS, _BINS, 3), dtype=np.float32)
         self._sighted = np.zeros(_BINS, dtype=bool)
 
     def judge(self, time: float, positions: FloatArray) -> Verdict:
@@ -48,18 +55,20 @@ class LearnedBackground:
         rows = np.flatnonzero(np.isfinite(self._times) & (self._times <= time - _MIN_AGE))
         ranges, bearings = range_and_bearing(self._poses[rows, None], positions)
         bins = _bins(bearings)
-        wall, free = self._votes(self._views[:, rows[:, None], bins], ranges, bins)
+        views = np.take(self._views.reshape(-1, 3), rows[:, None] * _BINS + bins, axis=0)
+        votes = self._votes(views, ranges, bins)
         weights = np.exp((self._times[rows] - self._times[rows].max(initial=-np.inf)) / _FADE_TIME)
-        wall_votes, free_votes = weights @ wall, weights @ free
-        is_wall = wall_votes > _WALL_SHARE * (wall_votes + free_votes)
-        return Verdict(is_wall, ~is_wall & (free_votes > 0))
+        wall, proven = weights @ votes.wall, weights @ votes.proven
+        free = proven + _SILENT_WEIGHT * (weights @ (votes.vacant & ~votes.proven))
+        is_wall = wall > _WALL_SHARE * (wall + free)
+        return Verdict(is_wall, ~is_wall & (free > 0), ~is_wall & (proven > free / 2))
 
     def judge_now(self, sweep: Sweep, pose: FloatArray, positions: FloatArray) -> Verdict:
         """What this one sweep says of `positions` (count, 2)."""
         ranges, bearings = range_and_bearing(pose, positions)
         bins = _bins(bearings)
         view = self._view(sweep, np.zeros(len(sweep.ranges), dtype=bool))
-        return Verdict(*self._votes(view[:, bins], ranges, bins))
+        return self._votes(view[bins], ranges, bins)
 
     def learn(self, sweep: Sweep, pose: FloatArray, passing: BoolArray) -> None:
         """Take in a sweep. Beams marked `passing` (beams,) met someone who stands in free space."""
@@ -67,30 +76,31 @@ class LearnedBackground:
         if sweep.time >= self._times.max() + _VIEW_PERIOD:
             row = self._times.argmin()
             self._times[row], self._poses[row] = sweep.time, pose
-            self._views[:, row] = self._view(sweep, passing)
+            self._views[row] = self._view(sweep, passing)
 
-    def _votes(
-        self, view: np.ndarray, ranges: FloatArray, bins: IntArray
-    ) -> tuple[BoolArray, BoolArray]:
-        """Wall and free. A direction that never gave a return may be masked, so it frees nothing."""
-        wall = (np.abs(ranges - view[:2]) <= self._margin).any(axis=0)
-        return wall, (ranges < view[2]) & self._sighted[bins]
+    def _votes(self, views: np.ndarray, ranges: FloatArray, bins: IntArray) -> Verdict:
+        """A direction with no return ever may be masked, so it frees nothing."""
+        exact, widened, reach = np.moveaxis(views, -1, 0)
+        wall = np.minimum(np.abs(ranges - exact), np.abs(ranges - widened)) <= self._margin
+        vacant = (ranges < reach) & self._sighted[bins]
+        return Verdict(wall, vacant, vacant & (exact < _FAR / 2))
 
     def _view(self, sweep: Sweep, passing: BoolArray) -> FloatArray:
-        """By bearing (3, bins): the wall, the wall widened by the margin, and how far is free."""
+        """By bearing (bins, 3): the wall, the wall widened by the margin, and how far is free."""
         walls = _resample(
             sweep, np.where(passing | (sweep.ranges == 0), np.inf, sweep.ranges), _FAR
         )
         walls = np.minimum(walls, _FAR)
-        half_widths = np.maximum(self._margin / walls, sweep.step) / _BIN_WIDTH
+        half_widths = np.maximum(self._margin / walls + _YAW_ERROR, sweep.step) / _BIN_WIDTH
         widened = walls
         for half_width in 2 ** np.arange(9):
             wide_enough = np.where(half_widths >= 0.7 * half_width, walls, _FAR)
             widened = np.minimum(
                 widened, minimum_filter1d(wide_enough, 2 * half_width + 1, mode="wrap")
             )
-        reach = _resample(sweep, sweep.ranges + passing * 2 * self._margin, 0.0)
-        return np.stack([walls, widened, np.minimum(reach, widened - self._margin)])
+        depths = sweep.ranges + passing * 2 * self._margin
+        reach = _resample(sweep, np.minimum(depths, sweep.max_range - 2 * self._margin), 0.0)
+        return np.column_stack([walls, widened, np.minimum(reach, widened - self._margin)])
 
 
 def _bins(bearings: FloatArray) -> IntArray:

@@ -3,8 +3,9 @@
 import functools
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from lmb_sensor_control.arrays import FloatArray, group_argmax, group_sum
+from lmb_sensor_control.arrays import BoolArray, FloatArray, group_argmax, group_sum
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.models.geometry import range_and_bearing, to_positions
 from lmb_sensor_control.models.occupancy import OccupancyMap
@@ -12,9 +13,10 @@ from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.robot import DetectorParameters
 from lmb_sensor_control.perception.background import LearnedBackground
 from lmb_sensor_control.perception.bodies import find_bodies
-from lmb_sensor_control.perception.movers import Movers
+from lmb_sensor_control.perception.movers import Movers, Sightings
 from lmb_sensor_control.perception.sweep import Sweep
 
+_ELBOW_ROOM = 0.8
 _TIME_JUMP = 1.0
 """A sweep this many seconds older than the last one means that the clock began again."""
 
@@ -65,20 +67,28 @@ class LaserDetector:
         bodies = find_bodies(points[rows], sweep.step, self._parameters)
         rows, owner = rows[bodies.owner >= 0], bodies.owner[bodies.owner >= 0]
 
-        count, vacant = len(bodies.centres), verdict.vacant[rows]
-        nearest = group_argmax(owner, -sweep.ranges[beams[rows]], count)
+        count = len(bodies.centres)
+        nearest = rows[group_argmax(owner, -sweep.ranges[beams[rows]], count)]
+        vacant, proven = (
+            group_sum(owner, votes[rows] - 0.5, count) > 0
+            for votes in (verdict.vacant, verdict.proven)
+        )
+        credible = proven | _stand_clear(bodies.centres, np.delete(points, rows, axis=0))
+        centres = _in_map(pose, bodies.centres)
         moved = self._movers.update(
-            sweep.time,
-            _in_map(pose, bodies.centres),
-            positions[rows[nearest]],
-            group_sum(owner, vacant - 0.5, count) > 0,
+            Sightings(sweep.time, centres, positions[nearest], vacant, credible),
             functools.partial(self._background.judge_now, sweep, pose),
             self._parameters.settle_time,
         )
         passing = np.zeros(len(sweep.ranges), dtype=bool)
-        passing[beams[rows]] = moved[owner] & vacant
+        passing[beams[rows]] = moved[owner] & verdict.vacant[rows]
         self._background.learn(sweep, pose, passing)
         return bodies.centres[moved]
+
+
+def _stand_clear(centres: FloatArray, other_returns: FloatArray) -> BoolArray:
+    """Which bodies have no wall beside them. One stray return is a mixed pixel, not a wall."""
+    return cKDTree(other_returns).query(centres, k=[2])[0][:, 0] > _ELBOW_ROOM
 
 
 def _polar(points: FloatArray) -> FloatArray:

@@ -7,7 +7,6 @@ import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.models.geometry import range_and_bearing
 from lmb_sensor_control.models.occupancy import OccupancyMap
 from lmb_sensor_control.perception.sweep import Sweep
 
@@ -48,11 +47,8 @@ def pose_of_transform(transform: Any) -> FloatArray:
 
 
 def detections_of(message: Any) -> FloatArray:
-    """Range and bearing (count, 2) in the frame of a PoseArray, a RadarScan or our detections."""
+    """Range and bearing (count, 2) in the frame of a RadarScan or of our detections."""
     with np.errstate(invalid="ignore", over="ignore"):
-        if hasattr(message, "poses"):
-            positions = _pairs([(pose.position.x, pose.position.y) for pose in message.poses])
-            return np.column_stack(range_and_bearing(np.zeros(3), positions))
         if hasattr(message, "returns"):
             detections = _pairs([(echo.range, echo.azimuth) for echo in message.returns])
             detections[:, 0] *= np.cos([echo.elevation for echo in message.returns])

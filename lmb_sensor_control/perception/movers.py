@@ -1,6 +1,7 @@
 """Telling what has moved from what only came into view, or flickers."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -13,8 +14,9 @@ _STEP = 0.25
 _STEP_TIME = 1.5
 """Seconds in which it must do so, until it has made `_SURE_STEPS` steps."""
 _SURE_STEPS = 2
-_SIGHTINGS = 3
-"""Sweeps that must show a body before its first step counts. A dark wall sparkles for one or two."""
+_MOST_STEPS = 12
+_STREAK = 3
+"""Sweeps in a row that must show a body before its first step. Dark walls sparkle on and off."""
 _REACH = 0.6
 """Metres that a body's centre may jump from one sighting to the next."""
 _MEMORY = 3.0
@@ -26,7 +28,7 @@ _BODY = np.dtype(
     [
         ("centre", float, 2),
         ("seen", float),
-        ("sightings", int),
+        ("streak", int),
         ("steps", int),
         ("anchor", float, 2),
         ("anchor_return", float, 2),
@@ -36,6 +38,21 @@ _BODY = np.dtype(
 """The anchor is where, and when, the body began its latest step."""
 
 
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    """The bodies of one sweep: `centres` and one return of each (bodies, 2), in the map.
+
+    `vacant` (bodies,) marks those in space that was seen empty. Those that are not `credible` may
+    be the fringe of a wall that the laser barely sees.
+    """
+
+    time: float
+    centres: FloatArray
+    returns: FloatArray
+    vacant: BoolArray
+    credible: BoolArray
+
+
 class Movers:
     """Follows bodies from sweep to sweep, just far enough to know which ones have moved."""
 
@@ -43,49 +60,51 @@ class Movers:
         self._known = np.zeros(0, dtype=_BODY)
 
     def update(
-        self,
-        time: float,
-        centres: FloatArray,
-        returns: FloatArray,
-        in_vacant_space: BoolArray,
-        look: Callable[[FloatArray], Verdict],
-        settle_time: float,
+        self, seen: Sightings, look: Callable[[FloatArray], Verdict], settle_time: float
     ) -> BoolArray:
         """Which bodies have moved within `settle_time`, (bodies,).
 
-        `returns` (bodies, 2) holds one laser return of each. `look` says what the laser sees now at
-        given positions. A first step counts only if the body has left its old place, which a wall
-        that slides out of a shadow never does.
+        `look` says what the laser sees now at given positions. A first step counts only if the body
+        has left its old place, which a wall that slides out of a shadow never does. A step that is
+        not credible takes one back.
         """
-        memory = np.where(self._known["steps"] >= _SURE_STEPS, _MEMORY, _GLIMPSE_MEMORY)
-        known = self._known[time - self._known["seen"] <= memory]
-        parent = _match(centres, known["centre"])
-        found = parent >= 0
-        bodies = np.zeros(len(centres), dtype=_BODY)
-        bodies[found] = known[parent[found]]
-
-        bodies["sightings"] += 1
-        travel = np.hypot(*(centres - bodies["anchor"]).T)
-        stepped = (bodies["sightings"] >= _SIGHTINGS) & (travel > _STEP)
-        first = stepped & (bodies["steps"] == 0)
+        bodies, unseen = self._recall(seen)
+        bodies["streak"] += 1
+        unseen["streak"] = 0
+        walking = bodies["steps"] > 0
+        stepped = np.hypot(*(seen.centres - bodies["anchor"]).T) > _STEP
+        stepped &= walking | (bodies["streak"] >= _STREAK)
+        first = stepped & ~walking
         if first.any():
             old_place = look(bodies["anchor_return"][first])
-            stepped[first] = old_place.vacant | (in_vacant_space[first] & ~old_place.wall)
-        patience = np.where(bodies["steps"] >= _SURE_STEPS, settle_time, _STEP_TIME)
-        anew = stepped | ~found | (time - bodies["anchor_time"] > patience)
-        bodies["steps"][anew] = np.where(stepped, bodies["steps"] + 1, 0)[anew]
-        bodies["anchor"][anew], bodies["anchor_return"][anew] = centres[anew], returns[anew]
-        bodies["anchor_time"][anew] = time
-        bodies["centre"], bodies["seen"] = centres, time
+            stepped[first] = old_place.vacant | (seen.vacant[first] & ~old_place.wall)
 
-        self._known = np.concatenate([bodies, np.delete(known, parent[found])])
+        patience = np.where(bodies["steps"] >= _SURE_STEPS, settle_time, _STEP_TIME)
+        anew = stepped | (seen.time - bodies["anchor_time"] > patience)
+        steps = np.clip(bodies["steps"] + np.where(seen.credible, 1, -1), 0, _MOST_STEPS)
+        bodies["steps"][anew] = np.where(stepped, steps, 0)[anew]
+        bodies["anchor"][anew] = seen.centres[anew]
+        bodies["anchor_return"][anew] = seen.returns[anew]
+        bodies["anchor_time"][anew] = seen.time
+        bodies["centre"], bodies["seen"] = seen.centres, seen.time
+        self._known = np.concatenate([bodies, unseen])
         return bodies["steps"] > 0
+
+    def _recall(self, seen: Sightings) -> tuple[np.ndarray, np.ndarray]:
+        """What is known of each body in sight, and the remembered bodies that are not."""
+        memory = np.where(self._known["steps"] >= _SURE_STEPS, _MEMORY, _GLIMPSE_MEMORY)
+        last_sweep = self._known["streak"] > 0
+        known = self._known[last_sweep | (seen.time - self._known["seen"] <= memory)]
+        match = _match(seen.centres, known["centre"])
+        bodies = np.zeros(len(match), dtype=_BODY)
+        bodies["anchor_time"] = -np.inf
+        bodies[match >= 0] = known[match[match >= 0]]
+        return bodies, np.delete(known, match[match >= 0])
 
 
 def _match(centres: FloatArray, known: FloatArray) -> IntArray:
     """The nearest known body of each centre, or -1. Of several claims the nearest wins."""
     distances, nearest = cKDTree(known).query(centres, distance_upper_bound=_REACH)
     winner = group_argmax(nearest, -distances, len(known) + 1)
-    return np.where(
-        (winner[nearest] == np.arange(len(centres))) & (nearest < len(known)), nearest, -1
-    )
+    won = (winner[nearest] == np.arange(len(centres))) & (nearest < len(known))
+    return np.where(won, nearest, -1)

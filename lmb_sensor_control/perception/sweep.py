@@ -24,6 +24,7 @@ class Sweep:
     first_bearing: float
     step: float
     ranges: FloatArray
+    max_range: float = np.inf
 
     @classmethod
     def from_driver(
@@ -57,8 +58,8 @@ class Sweep:
         clean = np.where(valid, ranges, np.where(np.isneginf(ranges), 0.0, np.inf))
         clean = clean[: max(round(2 * np.pi / abs(step)), 2)]
         if step < 0:
-            return cls(time, first_bearing + step * (len(clean) - 1), -step, clean[::-1])
-        return cls(time, first_bearing, step, clean)
+            return cls(time, first_bearing + step * (len(clean) - 1), -step, clean[::-1], greatest)
+        return cls(time, first_bearing, step, clean, greatest)
 
     @property
     def bearings(self) -> FloatArray:
@@ -67,7 +68,9 @@ class Sweep:
 
     def mirrored(self) -> "Sweep":
         """The sweep of a scanner that is mounted upside down."""
-        return Sweep(self.time, -float(self.bearings[-1]), self.step, self.ranges[::-1])
+        return Sweep(
+            self.time, -float(self.bearings[-1]), self.step, self.ranges[::-1], self.max_range
+        )
 
     def returns(self) -> tuple[IntArray, FloatArray]:
         """The beams that met something (returns,), and where, in the laser's frame (returns, 2)."""
