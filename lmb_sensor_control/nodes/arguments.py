@@ -68,5 +68,7 @@ def _value(name: str, value: Any, folder: Path) -> Any:
     if isinstance(value, list):
         return [str(item) for item in value] or ""
     if name in ("scenario", "map.file") and value and value not in scenario_names():
-        return os.path.abspath(folder / os.path.expanduser(str(value)))
+        path = folder / os.path.expanduser(str(value))
+        if name == "map.file" or path.is_file():
+            return os.path.abspath(path)
     return "" if value is None else value

@@ -1,18 +1,22 @@
 """What the launch files share."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ament_index_python import get_package_share_directory
+from launch.action import Action
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from launch import Action, LaunchContext, LaunchDescription
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.config import read_values, scenario_names
 
 PACKAGE = "lmb_sensor_control"
 
@@ -88,6 +92,8 @@ def simulation(default_scenario: str) -> LaunchDescription:
 
     def nodes(context: LaunchContext) -> list[Node]:
         scenario = LaunchConfiguration("scenario").perform(context)
+        if scenario not in scenario_names() and Path(scenario).is_file():
+            scenario = str(Path(scenario).absolute())
         beneath = {"scenario": default_scenario, "input.pose_source": "message"}
         on_top = {"scenario": ParameterValue(scenario, value_type=str)} if scenario else {}
         clock = [("/clock", "clock")]
@@ -95,8 +101,8 @@ def simulation(default_scenario: str) -> LaunchDescription:
             our_node(name, clock, beneath, on_top) for name in ("simulator", "tracker", "planner")
         ]
         if IfCondition(LaunchConfiguration("rviz")).evaluate(context):
-            far = load_config(scenario or default_scenario).sensor.max_range > 100
-            actions.append(rviz("far.rviz" if far else "near.rviz", clock))
+            params_file = LaunchConfiguration("params_file").perform(context)
+            actions.append(rviz(_view([default_scenario, params_file, scenario]), clock))
         return actions
 
     about = f"A built-in scenario or a file. Empty: that of params_file, or {default_scenario}."
@@ -107,6 +113,15 @@ def simulation(default_scenario: str) -> LaunchDescription:
             OpaqueFunction(function=nodes),
         ]
     )
+
+
+def _view(sources: list[str]) -> str:
+    """The RViz file that suits the sensor's range. A later source overrides an earlier one."""
+    reach = 0.0
+    for source in filter(None, sources):
+        with contextlib.suppress(InputError):  # The nodes report it.
+            reach = read_values(source, "tracker").get("sensor.max_range", reach)
+    return "far.rviz" if reach > 100 else "near.rviz"
 
 
 def _sim_time() -> dict[str, ParameterValue]:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from geometry_msgs.msg import Point
@@ -49,7 +49,7 @@ class Sketch:
         (marker.pose.position,) = _points(position[None] + 3 * self.unit)
         marker.scale.x = marker.scale.y = 0.0
 
-    def _add(self, name: str, kind: int, colour: Colour, size: float) -> Marker:
+    def _add(self, name: str, kind: int, colour: Sequence[float], size: float) -> Marker:
         markers = self.message.markers
         marker = Marker(
             header=self._header, ns=name, id=len(markers), type=kind, lifetime=self._lifetime

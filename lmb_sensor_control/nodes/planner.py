@@ -195,6 +195,8 @@ class PlannerNode(BaseNode):
             robot.gate.note_sent(None if plan.hold else goal, now)
         if plan.note:
             self.warn("note", plan.note)
+        if plan.hold and plan.reason.startswith("no safe goal"):
+            self._warn_of_hold(robot, plan.reason)
         self._show(robot, f"holding: {plan.reason}" if plan.hold else "steering")
         robot.costs.publish(
             PlanCosts(
@@ -210,8 +212,11 @@ class PlannerNode(BaseNode):
         """Send nothing, for a reason that lies outside the plan."""
         for robot in robots:
             self._show(robot, f"holding: {reason}")
-            self.warn(f"hold {robot.scope}", f"holding {robot.scope}".strip() + f": {reason}")
+            self._warn_of_hold(robot, reason)
             robot.costs.publish(PlanCosts(header=header, reason=reason))
+
+    def _warn_of_hold(self, robot: _Robot, reason: str) -> None:
+        self.warn(f"hold {robot.scope}", f"holding {robot.scope}".strip() + f": {reason}")
 
     def _show(self, robot: _Robot, state: str) -> None:
         self.health.values[scoped(robot.scope, "state")] = state

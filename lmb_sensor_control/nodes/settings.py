@@ -55,13 +55,13 @@ class Settings:
     def _take_overrides(self) -> dict[str, Any]:
         """The values from files and the command line, which rclpy declared without descriptions."""
         given = {
-            name: parameter.value
-            for name, parameter in self._node.get_parameters_by_prefix("").items()
+            name: _plain(self._node.get_parameter(name).value)
+            for name in self._node.get_parameters_by_prefix("")
             if not name.startswith(_OWNED_BY_ROS)
         }
         for name in given:
             self._node.undeclare_parameter(name)
-        return {name: _plain(value) for name, value in given.items()}
+        return given
 
     def _known(self, given: Mapping[str, Any]) -> dict[str, Any]:
         known = {}

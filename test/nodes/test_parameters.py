@@ -1,0 +1,117 @@
+"""Parameters as a user meets them: described, lenient about spelling, and changed live."""
+
+import codecs
+
+import pytest
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
+from rclpy.parameter import parameter_value_to_python
+from scenes import SETTINGS, Scene, seen
+
+from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.nodes.planner import PlannerNode
+from lmb_sensor_control.nodes.simulator import SimulatorNode
+from lmb_sensor_control.nodes.tracker import TrackerNode
+
+
+def get(rig, node, *names):
+    reply = rig.call(f"{node}/get_parameters", GetParameters, GetParameters.Request(names=names))
+    return [parameter_value_to_python(value) for value in reply.values]
+
+
+@pytest.mark.parametrize("node_class", [TrackerNode, PlannerNode, SimulatorNode])
+def test_every_parameter_is_described_and_has_the_scenario_s_value(rig, node_class):
+    node = "/" + rig.add(node_class, {"scenario": "paper", "node.lock_step": True}).get_name()
+    names = rig.call(f"{node}/list_parameters", ListParameters).result.names
+    names = [name for name in names if "." in name]
+    request = DescribeParameters.Request(names=names)
+    reply = rig.call(f"{node}/describe_parameters", DescribeParameters, request)
+    described = dict(zip(names, reply.descriptors, strict=True))
+    assert all(descriptor.description for descriptor in described.values())
+    (bounds,) = described["sensor.detection_probability"].floating_point_range
+    assert (bounds.from_value, bounds.to_value) == (0, 1)
+    assert described["input.queue_size"].integer_range[0].from_value == 1
+    assert "[m]" in described["sensor.max_range"].description
+    assert get(rig, node, "sensor.max_range") == [2000]
+
+
+def test_a_live_change_applies_and_an_integer_serves_as_a_float(rig):
+    scene = Scene(rig)
+    scene.establish([(6.0, 0.0)], end=10.0)
+    assert rig.set("/tracker", "report.max_position_std", "1e-3").successful
+    assert scene.scan(10.1, seen([(6.0, 0.0)])) == []
+    assert rig.set("/tracker", "report.max_position_std", 5).successful
+    assert len(scene.scan(10.2, seen([(6.0, 0.0)]))) == 1
+
+
+def test_a_refused_change_has_a_reason_and_changes_nothing(rig):
+    nodes = [rig.add(kind, SETTINGS) for kind in (TrackerNode, PlannerNode, SimulatorNode)]
+    before = [node.config for node in nodes]
+    for node, name, value, reason in [
+        ("/tracker", "sensor.range_std", 0, "sensor.range_std must be at least"),
+        ("/tracker", "sensor.range_std", float("nan"), "sensor.range_std"),
+        ("/tracker", "sensor.detection_probability", 1.5, "range"),
+        ("/tracker", "sensor.min_range", 50.0, "must be below max_range"),
+        ("/tracker", "sensor.rnage_std", 1.0, "the nearest is 'sensor.range_std'"),
+        ("/tracker", "filter.type", "lmb", "read-only"),
+        ("/tracker", "planner.period", 2.0, "does not read planner.period"),
+        ("/planner", "planner.objective", "best", "peecs"),
+        ("/planner", "planner.objective", "no_such_module:Cost", "no_such_module"),
+        ("/simulator", "sensor.range_std", 1.0, "start-up only"),
+    ]:
+        result = rig.set(node, name, value)
+        assert not result.successful
+        assert reason in result.reason
+    assert [node.config for node in nodes] == before
+    assert get(rig, "/tracker", "sensor.range_std") == [0.1]
+
+
+def test_a_file_as_people_save_it_is_read_and_a_misspelt_name_reported(rig, tmp_path):
+    (tmp_path / "files").mkdir()
+    (tmp_path / "files/base.yaml").write_text("birth: {rate: 0.25}\n")
+    text = """\
+/**:
+  ros__parameters:
+    scenario: base.yaml
+    input: {pose_source: message, pose_array_topics: []}
+    sensor: {max_range: 5, bearing_std: 1e-3, mount: [0.2, 0, 0], rnage_std: 1}  # 5 m, ±1°
+tracker:
+  ros__parameters:
+    filter.gate: 4
+planner:
+  ros__parameters:
+    filter.gate: 9
+"""
+    file = tmp_path / "files/my robot.yaml"
+    file.write_bytes(codecs.BOM_UTF16_LE + text.replace("\n", "\r\n").encode("utf-16-le"))
+    process = rig.start("tracker", "--params-file", file, "-p", "map.workspace:=[0,0,1.5,0,0,2]")
+    names = ["sensor.max_range", "sensor.bearing_std", "sensor.mount", "birth.rate", "filter.gate"]
+    assert get(rig, "/tracker", *names) == [5, 1e-3, [0.2, 0, 0], 0.25, 4]
+    assert get(rig, "/tracker", "map.workspace") == [[0, 0, 1.5, 0, 0, 2]]
+    complaint = "unknown parameter 'sensor.rnage_std'; the nearest is 'sensor.range_std'"
+    assert complaint in rig.status("/tracker")["message"]
+    assert complaint in process.output
+    assert process.interrupt() == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (None, "robot.yaml"),
+        ("sensor: {max_range: 5\n", "robot.yaml:2"),
+        ("/**:\n  ros_parameters:\n    sensor.max_range: 5\n", "ros__parameters"),
+        ("input: {pose_source: message, detection_topics: [no spaces]}", "no spaces"),
+    ],
+)
+def test_a_bad_file_gets_one_line(rig, tmp_path, text, cause):
+    if text is not None:
+        (tmp_path / "robot.yaml").write_text(text)
+    process = rig.start("tracker", "--params-file", "robot.yaml")
+    rig.until(lambda: process.poll() is not None)
+    assert process.returncode == 2
+    assert cause in process.output.splitlines()[-1]
+    assert "Traceback" not in process.output
+
+
+@pytest.mark.parametrize("name", ["robot.yaml", "sim.yaml"])
+def test_the_shipped_files_serve_the_command_line_too(repository, name):
+    assert load_config(repository / "config" / name).values
