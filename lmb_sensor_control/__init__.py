@@ -1,1 +1,39 @@
-"""Multi-target tracking with an LMB filter, and sensor control with PIMS and PEECS."""
+"""Multi-target tracking with an LMB filter, and sensor control with PIMS and PEECS.
+
+The names here are the public API. They load on first use, so that importing the ROS messages or
+starting the command line does not wait for SciPy.
+"""
+
+import importlib
+from typing import Any
+
+_MODULES = {
+    "errors": ("InputError",),
+    "parameters.config": ("Config",),
+    "models.records": ("Scan", "Estimates", "Truth"),
+    "models.occupancy": ("OccupancyMap",),
+    "filters.tracker": ("Tracker", "track_scans"),
+    "control.planner": ("Planner", "Plan"),
+    "control.objectives": ("Objective",),
+    "files.config": ("load_config",),
+    "files.maps": ("load_map",),
+    "files.detections": ("read_detections", "write_detections"),
+    "files.tracks": ("read_tracks", "write_tracks"),
+    "files.truth": ("read_truth", "write_truth"),
+    "sim.loop": ("run_closed_loop",),
+    "evaluation.metrics": ("ospa", "gospa"),
+    "evaluation.scoring": ("score",),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -55,6 +55,7 @@ def cbmember_update(
         Tracks(labels, updated, densities.concatenate(drawn.spread(rng))),
         source=source,
         seen=np.concatenate([np.zeros(len(old)), np.ones(len(new))]),
+        claimed=1 - background / total,
         detection=observation.detection,
         unexplained=background / total,
     )

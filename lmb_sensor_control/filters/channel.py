@@ -62,11 +62,11 @@ class Channel:
         decay = math.exp(-self._elapsed(look) / (mean * model.hidden_time))
         return np.minimum(np.maximum(mean + surplus * decay, 1e-9), 1.0)
 
-    def record(self, look: Look, false: FloatArray, config: Config) -> None:
-        """Move on to a scan whose detections are clutter with the chances `false`."""
+    def record(self, look: Look, false: FloatArray, claimed: FloatArray, config: Config) -> None:
+        """Move on to a scan; `false` and `claimed` are as `LearnedClutter.learn` takes them."""
         if config.clutter.learn:
             self.learned = self.learned or LearnedClutter(config.clutter)
-            self.learned.learn(look.positions, false, self._elapsed(look), config.clutter)
+            self.learned.learn(look.positions, false, claimed, self._elapsed(look), config.clutter)
         model = look.sensor.parameters
         found = model.detection_probability * (1 - model.hidden_fraction)
         self.undetected = self._undetected_at(look, config) * (1 - found)

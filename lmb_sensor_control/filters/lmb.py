@@ -24,13 +24,15 @@ class Posterior:
 
     For each, `source` is the predicted track that it continues, and `seen` the probability that it
     was detected if it exists. `unexplained` (detections,) is the chance that no track made each.
-    `detection` is ⟨p, pD⟩ of each predicted track.
+    `claimed` (detections,) is the chance that a track made each if all tracks exist, however
+    unlikely they are. `detection` is ⟨p, pD⟩ of each predicted track.
     """
 
     tracks: Tracks
     source: IntArray
     seen: FloatArray
     unexplained: FloatArray
+    claimed: FloatArray
     detection: FloatArray
 
 
@@ -48,13 +50,13 @@ def lmb_update(
     # A track on the rise is kept however unlikely, or rare births could never be confirmed.
     kept = np.flatnonzero((existence >= settings.prune_existence) | (existence > prior.existence))
     total = np.maximum(existence, TINY)
-    densities = observation.posterior(
-        kept, missed / total, pairs / total[observation.track], settings, rng
-    )
+    shares = pairs / total[observation.track]
+    densities = observation.posterior(kept, missed / total, shares, settings, rng)
     return Posterior(
         Tracks(prior.labels[kept], np.minimum(existence[kept], 1.0), densities),
         source=kept,
         seen=detected[kept] / total[kept],
+        claimed=np.minimum(group_sum(observation.measurement, shares, len(background)), 1.0),
         detection=observation.detection,
         unexplained=np.maximum(1 - group_sum(observation.measurement, pairs, len(background)), 0.0),
     )

@@ -110,7 +110,7 @@ class Tracker:
         )
         history.surplus[len(source) :, channel.column] = model.hidden_fraction
         self._learn_traffic(predicted, posterior, tracks, history, dt)
-        channel.record(look, posterior.unexplained * (1 - share), config)
+        channel.record(look, posterior.unexplained * (1 - share), posterior.claimed, config)
         self._channels[scan.sensor_id] = channel
         self._undetected = grid.after_scan(look.sensor, look.pose) if grid else None
         self._keep(transported(tracks, motion, lag), history)

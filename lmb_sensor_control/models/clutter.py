@@ -28,10 +28,21 @@ class LearnedClutter:
         return np.maximum(fixed, burst)
 
     def learn(
-        self, positions: FloatArray, weights: FloatArray, dt: float, parameters: ClutterParameters
+        self,
+        positions: FloatArray,
+        false: FloatArray,
+        claimed: FloatArray,
+        dt: float,
+        parameters: ClutterParameters,
     ) -> None:
-        """Count a scan, `dt` after the last, whose detections are clutter with chance `weights`."""
-        for scale, memory in enumerate((parameters.memory, parameters.burst_memory)):
+        """Count a scan, `dt` after the last, whose detections are clutter with chance `false`.
+
+        As far as a detection is `claimed` by a track, even an unlikely one, it is not counted as
+        a fixed source. Otherwise a new target that stands still would become clutter before its
+        track could be confirmed.
+        """
+        scales = (false * (1 - claimed), parameters.memory), (false, parameters.burst_memory)
+        for scale, (weights, memory) in enumerate(scales):
             factor = math.exp(-dt / memory)
             self._grids[scale].fade(factor)
             self._grids[scale].add(positions, weights)

@@ -3,6 +3,7 @@
 Process noise is white in continuous time, so two short steps spread a track as one long one does.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
@@ -30,11 +31,12 @@ class Motion(ABC):
 
     def noise_factor(self, dt: float) -> FloatArray:
         """The lower Cholesky factor (d, d) of the process noise over `dt` seconds."""
+        position, shared, velocity = self._noise_shape(dt)
         speed = self.parameters.acceleration_std * dt**0.5
         factor = np.zeros((self.dimension, self.dimension))
-        factor[0, 0] = factor[1, 1] = speed * dt / 3**0.5
-        factor[2, 0] = factor[3, 1] = speed * 3**0.5 / 2
-        factor[2, 2] = factor[3, 3] = speed / 2
+        factor[0, 0] = factor[1, 1] = speed * dt * position**0.5
+        factor[2, 0] = factor[3, 1] = speed * shared / position**0.5
+        factor[2, 2] = factor[3, 3] = speed * (velocity - shared**2 / position) ** 0.5
         factor[4:, 4:] = self.parameters.turn_acceleration_std * dt**0.5
         return factor
 
@@ -57,9 +59,16 @@ class Motion(ABC):
         """The chance that a target lasts `dt` more seconds."""
         return float(self.parameters.survival_probability**dt)
 
+    def _noise_shape(self, dt: float) -> tuple[float, float, float]:
+        """Position variance, covariance and velocity variance, over σ²·dt³, σ²·dt² and σ²·dt."""
+        return 1 / 3, 1 / 2, 1.0
+
 
 class ConstantVelocity(Motion):
-    """Straight lines, disturbed by random acceleration."""
+    """Straight lines, disturbed by random acceleration.
+
+    With `velocity_decay`, the velocity is an Ornstein-Uhlenbeck process.
+    """
 
     dimension = 4
 
@@ -67,9 +76,18 @@ class ConstantVelocity(Motion):
         return states @ self.jacobian(states, dt).T
 
     def jacobian(self, states: FloatArray, dt: float) -> FloatArray:
+        decay = self.parameters.velocity_decay * dt
         transition = np.eye(4)
-        transition[0, 2] = transition[1, 3] = dt
+        transition[0, 2] = transition[1, 3] = -math.expm1(-decay) / decay * dt if decay else dt
+        transition[2, 2] = transition[3, 3] = math.exp(-decay)
         return transition
+
+    def _noise_shape(self, dt: float) -> tuple[float, float, float]:
+        decay = self.parameters.velocity_decay * dt
+        if decay < 1e-4:
+            return super()._noise_shape(dt)
+        once, twice = -math.expm1(-decay), -math.expm1(-2 * decay) / 2
+        return (decay - 2 * once + twice) / decay**3, (once / decay) ** 2 / 2, twice / decay
 
 
 class CoordinatedTurn(Motion):

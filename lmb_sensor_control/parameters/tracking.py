@@ -85,6 +85,14 @@ class MotionParameters:
     acceleration_std: float = parameter(
         0.5, "m/s²", "Random acceleration per axis, as a mean over one second.", above=0
     )
+    velocity_decay: float = parameter(
+        0.0,
+        "1/s",
+        "Rate at which `constant-velocity` forgets a velocity: one over the time for which targets "
+        "keep their course. It keeps an unseen track from drifting far.",
+        at_least=0,
+        at_most=2,
+    )
     turn_acceleration_std: float = parameter(
         math.pi / 180, "rad/s²", "Random change of the turn rate in one second.", above=0
     )
@@ -188,7 +196,11 @@ class FilterParameters:
         5000, "", "The least likely tracks beyond this are dropped.", at_least=1, at_most=MAX_TRACKS
     )
     max_delay: float = parameter(
-        0.5, "s", "A scan up to this much older than the newest is still used.", at_least=0
+        0.5,
+        "s",
+        "A scan up to this much older than the newest is still used.",
+        at_least=0,
+        at_most=60,
     )
     seed: int = parameter(0, "", "Seed of the particle filters.", at_least=0, live=False)
 

@@ -1,0 +1,1 @@
+"""Estimating a tracker's parameters from a recording."""

@@ -1,0 +1,206 @@
+"""Parameters for a recording, from true paths if there are any, or else from its own tracks."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lmb_sensor_control.calibration import sensors, targets
+from lmb_sensor_control.calibration.sightings import Detections, Path, Sightings, paths_of
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.filters.tracker import track_scans
+from lmb_sensor_control.models.records import Scan, Truth
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.parameters.tracking import SensorParameters
+
+Findings = dict[str, tuple[object, str]]
+"""A value and a comment for each dotted name."""
+
+_LEAST_MATCHES = 20
+_TRACKING_ROUNDS = 3
+_SCANS_TO_TRACK = 500
+"""Scans per sensor that are tracked in each round, when there is no truth."""
+
+_SENSOR_COMMENTS = {
+    "range_std": "m; spread of the matched detections",
+    "range_std_growth": "m per m of range; 0 if the noise does not clearly grow",
+    "bearing_std": "rad; spread of the matched detections",
+    "lateral_std": "m; 0 if bearings are not clearly worse up close",
+    "min_range": "m; from the nearest detection: prefer the data sheet's value",
+    "max_range": "m; from the farthest detection: prefer the data sheet's value",
+    "field_of_view": "rad; from the widest bearing: prefer the data sheet's value",
+    "detection_probability": "hits per chance, outside hidden spells",
+    "hidden_fraction": "share of the time in runs of misses; 0 if misses come alone",
+    "hidden_time": "s; mean length of such a run",
+    "clutter_rate": "detections per scan that match no target",
+}
+
+
+@dataclass(frozen=True)
+class _SensorFit:
+    model: SensorParameters
+    matches: int
+    uneven: bool
+    acceleration: float
+
+
+def calibrate(scans: Sequence[Scan], truth: Sequence[Truth] | None = None) -> Findings:
+    """Estimate the sensors' and the targets' parameters from scans that are sorted by time."""
+    by_sensor: dict[str, list[Scan]] = {}
+    for scan in scans:
+        by_sensor.setdefault(scan.sensor_id, []).append(scan)
+    tables = {name: Detections.of(own) for name, own in by_sensor.items()}
+    tables = {
+        name: table
+        for name, table in tables.items()
+        if len(table.scan) >= _LEAST_MATCHES and len(np.unique(table.times)) >= 10
+    }
+    if not tables:
+        raise InputError(
+            f"calibration needs a sensor with 10 scans and {_LEAST_MATCHES} detections"
+        )
+    if truth is not None:
+        return _estimate(tables, paths_of(truth), None)
+    config = _first_guess(tables)
+    excerpt = scans[: _SCANS_TO_TRACK * len(tables)]
+    tables = {name: table.until(excerpt[-1].time) for name, table in tables.items()}
+    for _ in range(_TRACKING_ROUNDS):
+        findings = _estimate(tables, _tracked_paths(excerpt, config), config)
+        config = Config({name: value for name, (value, _) in findings.items()})
+    return findings
+
+
+def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config | None) -> Findings:
+    """`paths` are true if `used` is None, and otherwise tracked with that configuration."""
+    fits = {name: _fit_sensor(table, paths, used, name) for name, table in tables.items()}
+    found = {name: fit for name, fit in fits.items() if fit is not None}
+    if not found:
+        raise InputError(
+            f"fewer than {_LEAST_MATCHES} detections of any sensor match a target; "
+            + (
+                "record for longer, or give the truth"
+                if used
+                else "check the truth's times and frame"
+            )
+        )
+    busiest = max(found, key=lambda name: found[name].matches)
+    table, model = tables[busiest], found[busiest].model
+    findings: Findings = {"filter.type": ("lmb-gaussian", "the fastest filter")}
+    groups = {"sensor": model}
+    if len(found) > 1:
+        groups.update({f"sensors.{name}": fit.model for name, fit in found.items()})
+    for prefix, parameters in groups.items():
+        for field, comment in _SENSOR_COMMENTS.items():
+            findings[f"{prefix}.{field}"] = (_rounded(getattr(parameters, field)), comment)
+
+    variances = RangeBearingSensor(model).noise_variance(middle := np.median(table.polar[:, 0]))
+    noise = float(variances[0] * variances[1] * middle**2) ** 0.25
+    acceleration = found[busiest].acceleration if used else targets.acceleration_std(paths, noise)
+    findings["motion.acceleration_std"] = (_rounded(acceleration), "m/s²; how the paths bend")
+    findings["birth.speed_std"] = (_rounded(targets.speed_std(paths)), "m/s; of new targets")
+    uneven = any(fit.uneven for fit in found.values())
+    findings["clutter.learn"] = (uneven, "true if the false detections bunch together")
+    if uneven:
+        findings["clutter.cell_size"] = (_rounded(5 * noise), "m; five times the noise")
+        findings["clutter.burst_size"] = (_rounded(model.max_range / 4), "m; from the range")
+        findings["clutter.burst_memory"] = (_rounded(4 * table.period), "s; four scans")
+    fixed = all(np.ptp(other.poses[:, :2], axis=0).max() < noise for other in tables.values())
+    return findings | _population(table, paths, noise, fixed)
+
+
+def _fit_sensor(
+    table: Detections, paths: list[Path], used: Config | None, name: str
+) -> _SensorFit | None:
+    if not paths or len(table.scan) < _LEAST_MATCHES:
+        return None
+    model = sensors.view_of(table)
+    sightings = Sightings.of(table, paths, RangeBearingSensor(model))
+    if len(np.unique(sightings.chance)) < _LEAST_MATCHES:
+        return None
+    if used is None:
+        model = sensors.first_noise(sightings, model)
+    else:
+        known = used.sensor_for(name)
+        model = replace(model, range_std=known.range_std, bearing_std=known.bearing_std)
+    model, probabilities = sensors.fit_sensor(table, sightings, model, fit_noise=used is None)
+    sure = probabilities > 0.5
+    if sure.sum() < _LEAST_MATCHES or model.range_std > model.max_range / 8:
+        return None
+    acceleration = math.nan
+    if used is not None:
+        number, rows = sightings.path[sightings.chance[sure]], sightings.detection[sure]
+        model, acceleration = targets.noise_and_acceleration(
+            table, number, rows, model, used.motion.acceleration_std
+        )
+    uneven = sensors.is_uneven(table, sightings, probabilities, model)
+    return _SensorFit(model, int(sure.sum()), uneven, acceleration)
+
+
+def _population(table: Detections, paths: list[Path], noise: float, fixed: bool) -> Findings:
+    start, end = float(table.times[0]), float(table.times[-1])
+    steps = np.concatenate([np.diff(path.times) for path in paths])
+    margin = 1.5 * max(table.period, float(np.median(steps)) if len(steps) else 0.0)
+    counts = targets.Population.of(paths, start, end, margin)
+    learn = fixed and min(counts.entries, counts.exits) >= 20
+    # Where exits are learned, they account for most departures.
+    hazard = (counts.exits + 0.5) / max(counts.target_seconds, table.period) / (4 if learn else 1)
+    step = targets.speed_std(paths) * table.period
+    findings: Findings = {
+        "motion.survival_probability": (
+            round(math.exp(-min(hazard, 5)), 5),
+            f"per second; {counts.exits} targets left",
+        ),
+        "birth.rate": (
+            _rounded((counts.entries + 0.5) / (end - start)),
+            f"per second; {counts.entries} targets entered",
+        ),
+        "birth.initial_count": (float(max(counts.initial, 1)), "targets at the start"),
+        "birth.learn": (learn, "true if the sensors stay put while many targets come and go"),
+        "report.confirm_existence": (0.6, "raise it for fewer false tracks, later"),
+    }
+    if learn:
+        findings["birth.cell_size"] = (_rounded(max(2 * step, 5 * noise)), "m; two steps")
+    return findings
+
+
+def _first_guess(tables: Mapping[str, Detections]) -> Config:
+    """Loose parameters, scaled by how near a detection lies to one in the next scan."""
+    table = max(tables.values(), key=lambda table: len(table.scan))
+    distances = table.nearest(table.scan + 1, table.positions, 1)[2]
+    view, period = sensors.view_of(table), table.period
+    step = max(float(np.quantile(distances, 0.15)) if len(distances) else 0.0, view.max_range / 1e3)
+    moves = distances[distances < 8 * step]
+    count = len(table.scan) / len(table.times)
+    return Config(
+        {
+            "sensor.range_std": step / 1.5,
+            "sensor.bearing_std": min(step / float(np.median(table.polar[:, 0])), 0.5),
+            "sensor.min_range": view.min_range,
+            "sensor.max_range": view.max_range,
+            "sensor.field_of_view": view.field_of_view,
+            "sensor.detection_probability": 0.75,
+            "sensor.clutter_rate": count / 2,
+            "motion.acceleration_std": step / period**1.5 / 8,
+            "motion.survival_probability": max(0.995 ** (1 / period), 1e-3),
+            "birth.rate": count / period / 100,
+            "birth.initial_count": count / 4,
+            "birth.speed_std": float(np.median([step, *moves])) / period + step / period,
+            "report.confirm_existence": 0.9,
+        }
+    )
+
+
+def _tracked_paths(scans: Sequence[Scan], config: Config) -> list[Path]:
+    """The paths of the tracks that last, up to the last time at which each was sure to exist."""
+    frames = [
+        Truth(found.time, tuple(map(str, found.labels[sure])), found.positions[sure])
+        for found in track_scans(scans, config)
+        for sure in [found.existence > 0.98]
+    ]
+    return [path for path in paths_of(frames) if len(path.times) >= 5]
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

@@ -1,0 +1,143 @@
+"""Which detections of a recording belong to which known paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, expand_ranges, group_sum
+from lmb_sensor_control.filters.association.marginals import propagate_beliefs
+from lmb_sensor_control.models.geometry import range_and_bearing, to_positions, wrap_angle
+from lmb_sensor_control.models.records import Scan, Truth
+from lmb_sensor_control.models.sensor import RangeBearingSensor
+
+_CANDIDATES = 4
+"""Nearest detections that each target may have made."""
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """One target's `times` (n,), ascending, and `positions` (n, 2)."""
+
+    times: FloatArray
+    positions: FloatArray
+
+    def at(self, times: FloatArray) -> FloatArray:
+        """Interpolated positions, (len(times), 2)."""
+        return np.stack([np.interp(times, self.times, axis) for axis in self.positions.T], axis=1)
+
+
+def paths_of(truth: Sequence[Truth]) -> list[Path]:
+    """The path of each id."""
+    rows: dict[str, list[tuple[float, ...]]] = {}
+    for frame in truth:
+        for name, position in zip(frame.ids, frame.positions, strict=True):
+            rows.setdefault(name, []).append((frame.time, *position))
+    tables = [np.array(sorted(table)) for table in rows.values()]
+    return [Path(table[:, 0], table[:, 1:]) for table in tables]
+
+
+@dataclass(frozen=True, eq=False)
+class Detections:
+    """The usable detections of scans in one table.
+
+    `times` and `poses` have a row per scan. `scan`, `polar` (range, bearing) and `positions` have
+    a row per detection.
+    """
+
+    times: FloatArray
+    poses: FloatArray
+    scan: IntArray
+    polar: FloatArray
+    positions: FloatArray
+
+    @classmethod
+    def of(cls, scans: Sequence[Scan]) -> "Detections":
+        """Gather scans that are sorted by time."""
+        usable = [scan.detections[scan.usable()] for scan in scans]
+        number = np.repeat(np.arange(len(scans)), [len(rows) for rows in usable])
+        poses, polar = np.array([scan.pose for scan in scans]), np.concatenate(usable)
+        polar[:, 1] = wrap_angle(polar[:, 1])
+        times = np.array([scan.time for scan in scans])
+        return cls(times, poses, number, polar, to_positions(poses[number], polar))
+
+    @property
+    def period(self) -> float:
+        """The usual time between scans."""
+        return float(np.median(np.diff(np.unique(self.times))))
+
+    def until(self, time: float) -> "Detections":
+        """The scans up to `time`."""
+        scans = int(np.searchsorted(self.times, time, side="right"))
+        rows = self.scan < scans
+        return Detections(
+            self.times[:scans],
+            self.poses[:scans],
+            self.scan[rows],
+            self.polar[rows],
+            self.positions[rows],
+        )
+
+    def nearest(
+        self, scan: IntArray, positions: FloatArray, count: int
+    ) -> tuple[IntArray, IntArray, FloatArray]:
+        """Up to `count` nearest detections in each position's `scan`: row, detection, distance."""
+        span = 4 * float(np.ptp(self.positions, axis=0).max() + self.polar[:, 0].max())
+        tree = cKDTree(np.column_stack([self.positions, self.scan * 2 * span]))
+        queries = np.column_stack([positions, scan * 2 * span])
+        distance, found = tree.query(queries, range(1, count + 1), distance_upper_bound=span)
+        row, rank = np.nonzero(np.isfinite(distance))
+        return row, found[row, rank], distance[row, rank]
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    """The chances to see a target, and the detections that may have come of them.
+
+    A chance is a `path` in view during a `scan`; they are sorted by path, then time. A candidate
+    joins a `chance` to a `detection`, with the target's true `ranges` and the `errors` (range,
+    bearing) that this would mean.
+    """
+
+    path: IntArray
+    scan: IntArray
+    chance: IntArray
+    detection: IntArray
+    ranges: FloatArray
+    errors: FloatArray
+
+    @classmethod
+    def of(cls, table: Detections, paths: Sequence[Path], view: RangeBearingSensor) -> "Sightings":
+        """Find the candidates for paths, each of which exists from its first time to its last."""
+        first = np.searchsorted(table.times, [path.times[0] - 1e-3 for path in paths])
+        last = np.searchsorted(table.times, [path.times[-1] + 1e-3 for path in paths])
+        path, scan = expand_ranges(first, last - first)
+        positions = np.concatenate(
+            [one.at(table.times[a:b]) for one, a, b in zip(paths, first, last, strict=True)]
+        )
+        in_view: BoolArray = view.detection_probability(table.poses[scan], positions) > 0
+        path, scan, positions = path[in_view], scan[in_view], positions[in_view]
+        chance, detection, _ = table.nearest(scan, positions, _CANDIDATES)
+        ranges, bearings = range_and_bearing(table.poses[scan[chance]], positions[chance])
+        errors = table.polar[detection] - np.column_stack([ranges, bearings])
+        errors[:, 1] = wrap_angle(errors[:, 1])
+        return cls(path, scan, chance, detection, ranges, errors)
+
+    def probabilities(self, sensor: RangeBearingSensor) -> FloatArray:
+        """The probability of each candidate under a sensor model."""
+        if not len(self.chance):
+            return np.zeros(0)
+        variances = np.column_stack(sensor.noise_variance(self.ranges))
+        squared = (self.errors**2 / variances).sum(axis=1)
+        density = np.exp(-np.minimum(squared, 200) / 2) / (
+            2 * np.pi * variances.prod(axis=1) ** 0.5
+        )
+        model = sensor.parameters
+        detection = model.detection_probability * (1 - model.hidden_fraction)
+        odds = detection / (1 - detection) * density / sensor.clutter_intensity
+        return propagate_beliefs(self.chance, self.detection, odds)
+
+    def hits(self, probabilities: FloatArray) -> FloatArray:
+        """The probability that each chance gave a detection."""
+        return group_sum(self.chance, probabilities, len(self.scan))

@@ -1,0 +1,118 @@
+"""Estimates of how targets move, arrive and leave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.calibration.sightings import Detections, Path
+from lmb_sensor_control.parameters.tracking import SensorParameters
+
+_LAGS = (1, 2, 4, 8, 16)
+
+
+@dataclass(frozen=True)
+class Population:
+    """How many targets were there at the start, and how many came and left later."""
+
+    initial: int
+    entries: int
+    exits: int
+    target_seconds: float
+
+    @classmethod
+    def of(cls, paths: Sequence[Path], start: float, end: float, margin: float) -> "Population":
+        """Count paths in a recording; within `margin` seconds of its ends they were cut short."""
+        first, last = np.array([path.times[[0, -1]] for path in paths]).clip(start, end).T
+        initial = int((first <= start + margin).sum())
+        entries = int(((first > start + margin) & (first < end)).sum())
+        exits = int(((last < end - margin) & (last > start)).sum())
+        return cls(initial, entries, exits, float((last - first).sum()))
+
+
+def speed_std(paths: Sequence[Path]) -> float:
+    """The root mean square velocity per axis, early in each path."""
+    squares = []
+    for path in paths:
+        last = min(len(path.times) - 1, 5)
+        if path.times[last] > path.times[0]:
+            step = path.positions[last] - path.positions[0]
+            squares.append(np.mean(step**2) / (path.times[last] - path.times[0]) ** 2)
+    return max(float(np.mean(squares or [1.0])) ** 0.5, 1e-3)
+
+
+def acceleration_std(paths: Sequence[Path], noise: float) -> float:
+    """The random acceleration that explains how true paths bend.
+
+    It is read over the shortest span in which they bend by `noise` metres, since a tracker cannot
+    see less.
+    """
+    number = np.concatenate([np.full(len(path.times), k) for k, path in enumerate(paths)])
+    times = np.concatenate([path.times for path in paths])
+    positions = np.concatenate([path.positions for path in paths])
+    estimate = noise
+    for lag in _LAGS:
+        _, bends, _, wander = _bends(number, times, positions, lag)
+        if len(bends) < 10:
+            break
+        estimate = float(np.mean(bends**2) / wander.mean()) ** 0.5
+        if np.mean(bends**2) > noise**2 / 4:
+            break
+    return max(estimate, 1e-4)
+
+
+def noise_and_acceleration(
+    table: Detections, number: IntArray, rows: IntArray, model: SensorParameters, start: float
+) -> tuple[SensorParameters, float]:
+    """Sensor noise and random acceleration from detections alone.
+
+    The detections `rows` belong to the targets `number`, sorted by target and time. Noise bends
+    their path equally over any span, while acceleration bends it more over longer ones.
+    """
+    times = table.times[table.scan[rows]]
+    parts = [_bends(number, times, table.positions[rows], lag) for lag in _LAGS[:4]]
+    middle, bends, gain, wander = (np.concatenate(column) for column in zip(*parts, strict=True))
+    if len(bends) < 30:
+        return model, start
+    ranges = table.polar[rows[middle], 0]
+    direction = table.polar[rows[middle], 1] + table.poses[table.scan[rows[middle]], 2]
+    cos, sin = np.cos(direction), np.sin(direction)
+    squares = (
+        np.stack([cos * bends[:, 0] + sin * bends[:, 1], cos * bends[:, 1] - sin * bends[:, 0]])
+        ** 2
+    )
+
+    def cost(logs: FloatArray) -> float:
+        range_variance, bearing_variance, intensity = np.exp(2 * logs)
+        variance = np.stack([gain * range_variance, gain * bearing_variance * ranges**2])
+        variance += wander * intensity
+        # Student's t with 20 degrees of freedom, so that a wrong association does little harm.
+        return float(np.mean(21 * np.log1p(squares / variance / 18) + np.log(variance)))
+
+    logs = np.log([model.range_std, model.bearing_std, start])
+    best = minimize(cost, logs, method="L-BFGS-B", bounds=[(x - 2, x + 2) for x in logs])
+    range_std, bearing_std, acceleration = map(float, np.exp(best.x))
+    fitted = replace(
+        model, range_std=max(range_std, 1e-4), bearing_std=min(max(bearing_std, 1e-5), 1.0)
+    )
+    return fitted, acceleration
+
+
+def _bends(
+    number: IntArray, times: FloatArray, positions: FloatArray, lag: int
+) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
+    """How far points lie from the line between their neighbours `lag` rows away.
+
+    Returns their rows, the offsets (n, 2), and the offsets' variance per unit of noise variance
+    and per unit of squared random acceleration.
+    """
+    rows = np.arange(lag, max(len(times) - lag, lag))
+    before, after = times[rows] - times[rows - lag], times[rows + lag] - times[rows]
+    valid = (number[rows - lag] == number[rows + lag]) & (before > 0) & (after > 0)
+    rows, before, after = rows[valid], before[valid], after[valid]
+    share = after / (before + after)
+    line = share[:, None] * positions[rows - lag] + (1 - share[:, None]) * positions[rows + lag]
+    wander = (before * after) ** 2 / (3 * (before + after))
+    return rows, positions[rows] - line, 1 + share**2 + (1 - share) ** 2, wander

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from lmb_sensor_control import Config, InputError, Scan, Truth
+from lmb_sensor_control.calibration.calibrate import calibrate
+from lmb_sensor_control.models.geometry import range_and_bearing
+
+
+def recording(scans=150, sensor="lidar", growth=0.0, hiding=0.0, seed=0):
+    """Ten wandering targets: noise 0.5 m and 0.01 rad, pD 0.85, 6 false detections a scan."""
+    paths, rng = np.random.default_rng(0), np.random.default_rng(seed + 1)
+    velocities = paths.normal(0, 0.3, (10, 2)) + paths.normal(0, 0.05, (scans, 10, 2)).cumsum(
+        axis=0
+    )
+    positions = paths.uniform(-150, 150, (10, 2)) + velocities.cumsum(axis=0)
+    hidden, recorded, truth = np.zeros(10, dtype=bool), [], []
+    for time, here in enumerate(positions):
+        hidden ^= rng.random(10) < np.where(hidden, 0.2, hiding)
+        polar = np.column_stack(range_and_bearing(np.zeros(3), here))
+        polar += rng.normal(0, np.column_stack([0.5 + growth * polar[:, 0], np.full(10, 0.01)]))
+        clutter = rng.uniform([0, -np.pi], [400, np.pi], (rng.poisson(6), 2))
+        seen = polar[(rng.random(10) < 0.85) & ~hidden]
+        recorded.append(Scan(time, np.concatenate([seen, clutter]), sensor_id=sensor))
+        truth.append(Truth(time, tuple("abcdefghij"), here))
+    return recorded, truth
+
+
+def calibrated(scans, truth=None):
+    return Config({name: value for name, (value, _) in calibrate(scans, truth).items()})
+
+
+@pytest.mark.parametrize("with_truth", [True, False])
+def test_noise_detection_and_clutter_are_recovered(with_truth):
+    scans, truth = recording()
+    config = calibrated(scans, truth if with_truth else None)
+    sensor = config.sensor
+    assert (sensor.range_std, sensor.bearing_std) == pytest.approx((0.5, 0.01), rel=0.15)
+    assert sensor.detection_probability == pytest.approx(0.85, abs=0.04)
+    assert sensor.clutter_rate == pytest.approx(6, rel=0.15)
+    assert config.motion.acceleration_std == pytest.approx(0.05, rel=0.3)
+    assert (sensor.hidden_fraction, sensor.range_std_growth, config.clutter.learn) == (0, 0, False)
+
+
+def test_each_sensor_gets_its_own_growing_noise_and_runs_of_misses():
+    plain, truth = recording(300)
+    poor, _ = recording(300, "camera", growth=0.01, hiding=0.1, seed=1)
+    config = calibrated(sorted(plain + poor, key=lambda scan: scan.time), truth)
+    camera = config.sensor_for("camera")
+    assert camera.range_std + 150 * camera.range_std_growth == pytest.approx(2.0, rel=0.15)
+    assert camera.range_std_growth == pytest.approx(0.01, rel=0.3)
+    assert (camera.hidden_fraction, camera.hidden_time) == pytest.approx((1 / 3, 4.2), rel=0.35)
+    assert config.sensor_for("lidar").hidden_fraction == 0
+
+
+def test_too_little_or_unrelated_data_is_refused():
+    scans, truth = recording(40)
+    with pytest.raises(InputError, match="needs a sensor with 10 scans"):
+        calibrate(scans[:3], truth)
+    for time, shift in [(1e6, 0), (0, 5000)]:
+        moved = [Truth(frame.time + time, frame.ids, frame.positions + shift) for frame in truth]
+        with pytest.raises(InputError, match="times and frame"):
+            calibrate(scans, moved)
