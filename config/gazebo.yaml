@@ -12,8 +12,8 @@
       max_range: 5.0
       detection_probability: 0.95
       # Telling the planner that near is better keeps the walkers away from the edge of the view.
-      falloff_range: 2.5
-      falloff_rate: 0.15
+      falloff_range: 3.2
+      falloff_rate: 0.2
       hidden_fraction: 0.1
       hidden_time: 1.0
       clutter_rate: 0.5
@@ -25,14 +25,15 @@
     planner:
       objective: peecs
       period: 0.5
-      step_time: 1.5
+      step_time: 3.0  # long enough to get out of the way of a walker who turns towards it
+      rings: 3
       directions: 12
       error_scale: 1.0
     platform:
       max_speed: 1.0
       max_turn_rate: 1.5
       radius: 0.25
-      standoff: 1.5
+      standoff: 2.3  # turning about takes 2 s, in which a walker comes 1.5 m nearer
     goal:
       min_interval: 0.5
     drive:

@@ -102,7 +102,7 @@ class BagPoses:
     def _carrier(self, frame: str, source: str) -> str:
         """The sensor's own frame if tf places it; else the base, on which it is mounted."""
         if source == "tf":
-            placed = frame != self._map_frame and self._tree.chain(frame)
+            placed = frame != self._map_frame and bool(self._tree.chain(frame))
             return frame if placed else self._base_frame
         base = self._odometry.child
         placed = frame != self._odometry.parent and self._tree.root(frame) == self._tree.root(base)

@@ -67,7 +67,7 @@ def _halve_wide(cluster: IntArray, widths: FloatArray, max_width: float) -> IntA
 
 
 def _means(group: IntArray, points: FloatArray, weights: FloatArray | None = None) -> FloatArray:
-    size = group.max(initial=-1) + 1
+    size = int(group.max(initial=-1)) + 1
     weights = np.ones(len(group)) if weights is None else weights
     return (
         group_sum(group, points * weights[:, None], size) / group_sum(group, weights, size)[:, None]

@@ -70,7 +70,7 @@ class LaserDetector:
         count = len(bodies.centres)
         nearest = rows[group_argmax(owner, -sweep.ranges[beams[rows]], count)]
         vacant, proven = (
-            group_sum(owner, votes[rows] - 0.5, count) > 0
+            group_sum(owner, np.where(votes[rows], 1.0, -1.0), count) > 0
             for votes in (verdict.vacant, verdict.proven)
         )
         credible = proven | _stand_clear(bodies.centres, np.delete(points, rows, axis=0))

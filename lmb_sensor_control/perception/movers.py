@@ -95,7 +95,11 @@ class Movers:
         memory = np.where(self._known["steps"] >= _SURE_STEPS, _MEMORY, _GLIMPSE_MEMORY)
         last_sweep = self._known["streak"] > 0
         known = self._known[last_sweep | (seen.time - self._known["seen"] <= memory)]
-        match = _match(seen.centres, known["centre"])
+        match = np.full(len(seen.centres), -1)
+        # Walkers choose first, so that a stray glimpse of one leg does not take a walker's place.
+        for rows in (np.flatnonzero(known["steps"] > 0), np.flatnonzero(known["steps"] == 0)):
+            left = match < 0
+            match[left] = np.append(rows, -1)[_match(seen.centres[left], known["centre"][rows])]
         bodies = np.zeros(len(match), dtype=_BODY)
         bodies["anchor_time"] = -np.inf
         bodies[match >= 0] = known[match[match >= 0]]

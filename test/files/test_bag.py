@@ -197,7 +197,7 @@ def test_an_upside_down_laser_finds_a_person_beside_a_mapped_wall(bag):
     bag.add("/scan", "sensor_msgs/LaserScan", 1, "laser", **values)
     (scan,) = bag.read(detector__background="map", map__boxes=[5, -6, 6, 6])
     np.testing.assert_allclose(scan.detections, [[2.07, 0.5]], atol=0.02)
-    with pytest.raises(InputError, match="none of its 1 scans .* there is no map"):
+    with pytest.raises(InputError, match=r"none of its 1 scans .* there is no map"):
         bag.read(detector__background="map")
 
 
