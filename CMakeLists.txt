@@ -12,6 +12,14 @@ file(GLOB messages RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
+# CMake refuses to export NumPy's include folder when it is in a virtual environment in this tree.
+set(bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${bindings})
+  get_property(includes TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+  list(TRANSFORM includes REPLACE "^(/.*)$" "$<BUILD_INTERFACE:\\1>")
+  set_property(TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${includes})
+endif()
+
 # The generator has already claimed the Python package, so ament_python_install_package cannot be
 # called again. This rule comes after the generator's, so our __init__.py replaces its empty one.
 ament_get_python_install_dir(python_install_dir)

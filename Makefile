@@ -53,11 +53,13 @@ lint: build $(VENV)/test.installed
 	@$(TOOL) mypy
 
 build: $(ROS)
-	@echo "Building the package into $(BUILD)"
+	@echo "Building the package into $(BUILD); the first time takes about a minute"
+	@mkdir -p $(BUILD)
 	@$(ENTER) && MAKEFLAGS= colcon --log-base $(BUILD)/log build --paths . \
 	  --build-base $(BUILD)/build --install-base $(BUILD)/install \
-	  --merge-install --symlink-install --event-handlers console_start_end- \
-	  --cmake-args --no-warn-unused-cli -Wno-dev "-DPython3_EXECUTABLE=$(ROS_PYTHON)"
+	  --merge-install --symlink-install --event-handlers console_direct+ \
+	  --cmake-args --no-warn-unused-cli -Wno-dev "-DPython3_EXECUTABLE=$(ROS_PYTHON)" \
+	  > $(BUILD)/build.log 2>&1 || { tail -n 40 $(BUILD)/build.log; exit 1; }
 
 clean:
 	rm -rf .build .venv .venv-*

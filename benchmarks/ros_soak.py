@@ -54,9 +54,11 @@ def start(name):
     return subprocess.Popen([program, "--ros-args", *values])
 
 
-def megabytes(process):
-    pages = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+def usage(process):
+    """Resident memory in MB, and processor time so far in seconds."""
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    ticks, pages = int(fields[11]) + int(fields[12]), int(fields[21])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6, ticks / os.sysconf("SC_CLK_TCK")
 
 
 class Sensor:
@@ -102,21 +104,21 @@ def microseconds(stamp):
 
 
 def soak(sensor, processes, rate, interrupted):
-    """Run to the world's end. Returns the memory (samples, processes), once a second."""
+    """Run to the world's end. Returns the `usage` (seconds, processes, 2)."""
     while not sensor.is_connected():
         if interrupted.is_set() or any(process.poll() is not None for process in processes):
             sys.exit("a node did not start")
         sensor.spin_until(time.monotonic() + 0.1)
-    began, memory = time.monotonic() + 2, []
+    began, samples = time.monotonic() + 2, []
     for step in range(sensor.world.steps):
         sensor.spin_until(began + step / rate)
         if interrupted.is_set():
             sys.exit("interrupted")
         sensor.scan()
         if step % max(round(rate), 1) == 0:
-            memory.append([megabytes(process) for process in processes])
+            samples.append([usage(process) for process in processes])
     sensor.spin_until(time.monotonic() + 1)
-    return np.array(memory)
+    return np.array(samples)
 
 
 def main():
@@ -131,7 +133,7 @@ def main():
     try:
         with nodes.ros_session([]) as interrupted:
             sensor = Sensor(world)
-            memory = soak(sensor, processes.values(), arguments.rate, interrupted)
+            samples = soak(sensor, processes.values(), arguments.rate, interrupted)
     finally:
         for process in processes.values():
             process.terminate()
@@ -139,14 +141,16 @@ def main():
 
     median, slow, worst = 1e3 * np.percentile(sensor.latencies, [50, 99, 100])
     share = slow / 1e3 * arguments.rate
-    tenths = np.array_split(memory, 10)
+    tenths = np.array_split(samples[..., 0], 10)
     early, late = np.median(tenths[1], axis=0), np.median(tenths[-1], axis=0)
     print(f"scans: {world.steps} sent, {len(sensor.pending)} dropped")
     print(f"tracks: {np.mean(sensor.counts):.1f} on average; decisions: {sum(sensor.answers)}")
     print(f"latency: median {median:.1f} ms, 99th percentile {slow:.1f} ms, longest {worst:.1f} ms")
     print(f"99th percentile over the scan period: {share:.2f}")
-    for name, first, last in zip(processes, early, late, strict=True):
-        print(f"{name}: {first:.1f} MB in the second tenth of the run, {last:.1f} MB in the last")
+    busy = (samples[-1, :, 1] - samples[0, :, 1]) / (len(samples) - 1)
+    for name, first, last, load in zip(processes, early, late, busy, strict=True):
+        memory = f"{first:.1f} MB in the second tenth of the run, {last:.1f} MB in the last"
+        print(f"{name}: {load:.0%} of a core; {memory}")
     passed = not sensor.pending and share < 0.5 and (late - early < FLAT_MEGABYTES).all()
     print("passed" if passed else "FAILED")
     return 0 if passed else 1

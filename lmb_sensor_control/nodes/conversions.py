@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+from geometry_msgs.msg import Point, Pose, Quaternion
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 
@@ -50,16 +50,13 @@ def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
         estimates.covariances.reshape(-1, 16),
         strict=True,
     )
-    tracks = [
-        Track(
-            label=label,
-            existence=existence,
-            position=Point(x=x, y=y),
-            velocity=Vector3(x=vx, y=vy),
-            covariance=covariance,
-        )
-        for label, existence, (x, y, vx, vy), covariance in rows
-    ]
+    tracks = []
+    for label, existence, state, covariance in rows:
+        # Filling the default fields is faster than passing new ones, which are built besides.
+        track = Track(label=label, existence=existence)
+        track.position.x, track.position.y, track.velocity.x, track.velocity.y = state
+        track.covariance[:] = covariance
+        tracks.append(track)
     return TrackArray(header=header, tracks=tracks)
 
 

@@ -1,6 +1,7 @@
 """Running a node as a process: one line for bad settings, and a quiet end on Ctrl-C."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -23,7 +24,10 @@ def run(make_node: Callable[[], BaseNode]) -> int:
     """Spin one node until SIGINT or SIGTERM, and return the exit status."""
     try:
         with ros_session(sys.argv) as interrupted:
-            spin([make_node()], interrupted.is_set)
+            node = make_node()
+            # A full collection of all that was imported takes longer than a scan period.
+            gc.freeze()
+            spin([node], interrupted.is_set)
     except (InputError, InvalidTopicNameException) as error:
         print(f"error: {' '.join(str(error).split())}", file=sys.stderr)
         return 2

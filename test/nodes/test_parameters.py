@@ -1,6 +1,7 @@
 """Parameters as a user meets them: described, lenient about spelling, and changed live."""
 
 import codecs
+import re
 
 import pytest
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
@@ -11,6 +12,7 @@ from lmb_sensor_control.files.config import load_config
 from lmb_sensor_control.nodes.planner import PlannerNode
 from lmb_sensor_control.nodes.simulator import SimulatorNode
 from lmb_sensor_control.nodes.tracker import TrackerNode
+from lmb_sensor_control.parameters.config import GROUPS, all_definitions
 
 
 def get(rig, node, *names):
@@ -115,3 +117,19 @@ def test_a_bad_file_gets_one_line(rig, tmp_path, text, cause):
 @pytest.mark.parametrize("name", ["robot.yaml", "sim.yaml"])
 def test_the_shipped_files_serve_the_command_line_too(repository, name):
     assert load_config(repository / "config" / name).values
+
+
+def test_the_examples_of_the_robot_guide_are_valid(repository, tmp_path):
+    examples = re.findall(r"```yaml\n(.*?)```", (repository / "docs/robot.md").read_text(), re.S)
+    assert examples
+    for example in examples:
+        (tmp_path / "example.yaml").write_text(example)
+        assert load_config(tmp_path / "example.yaml").values
+
+
+@pytest.mark.parametrize("page", ["robot.md", "topics.md"])
+def test_the_pages_name_only_parameters_that_exist(repository, page):
+    text = (repository / "docs" / page).read_text()
+    names = re.findall(rf"`((?:{'|'.join(GROUPS)})\.[a-z_]+)[`:]", text)
+    assert names
+    assert set(names) <= set(all_definitions())
