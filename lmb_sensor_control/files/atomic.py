@@ -19,8 +19,9 @@ def atomic_write(path: PathLike) -> Iterator[TextIO]:
     Missing folders are made. A symbolic link is followed. A device or pipe is written directly.
     """
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "w", encoding="utf-8", newline="") as file:
+        is_stream = os.fspath(path).startswith(("/dev/std", "/dev/fd/"))
+        if is_stream or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path, "a", encoding="utf-8", newline="") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))

@@ -6,7 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from lmb_sensor_control.cli.track import _Tally
 from lmb_sensor_control.files.tracks import read_tracks
+from lmb_sensor_control.filters.tracker import Tracker
+from lmb_sensor_control.models.records import Scan
+from lmb_sensor_control.parameters.config import Config
 
 SHORT = "paper --filter lmb-gaussian --set world.duration=12"
 
@@ -74,6 +78,15 @@ def test_track_counts_what_it_cannot_use(cli):
     assert "3 of 33 detections were skipped" in warnings
     assert "9 of 33 detections lie outside the sensor's view" in warnings
     assert "no scan uses sensors.lidar" in warnings
+
+
+def test_late_scans_are_counted_as_the_tracker_drops_them(caplog):
+    """Only a bag can give them, as a CSV file is sorted."""
+    tally, tracker = _Tally("bag", Config()), Tracker(Config())
+    used = [tracker.update(scan) for scan in tally.watch(Scan(t, []) for t in (5, 4.6, 4.4, 6, 1))]
+    tally.warn()
+    assert used.count(False) == 2
+    assert "bag: 2 of 5 scans were skipped" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -53,12 +53,18 @@ def test_a_wheel(repository, tmp_path):
     shutil.copytree(repository, source, ignore=unwanted)
     pip("wheel", source, "--wheel-dir", tmp_path)
     shutil.rmtree(source)
-    pip("install", next(tmp_path.glob("lmb_sensor_control-*-py3-none-any.whl")), "--target", site)
+    pip(
+        "install",
+        next(tmp_path.glob("lmb_sensor_control-*-py3-none-any.whl")),
+        "--no-compile",
+        "--target",
+        site,
+    )
     assert simulate_paper(site, tmp_path) < 45
 
 
 def test_an_install_from_git(repository, tmp_path):
     if not (repository / ".git").exists() or shutil.which("git") is None:
         pytest.skip("not a git checkout")
-    pip("install", f"git+{repository.as_uri()}", "--target", tmp_path / "site")
+    pip("install", f"git+{repository.as_uri()}", "--no-compile", "--target", tmp_path / "site")
     assert simulate_paper(tmp_path / "site", tmp_path) < 45
