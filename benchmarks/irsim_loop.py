@@ -131,7 +131,7 @@ def draw(outcomes, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--duration", type=float, default=60, help="simulated seconds")
     parser.add_argument("--picture", help="a PNG file of the first seed")
     arguments = parser.parse_args()

@@ -49,11 +49,11 @@ def drive(goal: FloatArray, sweep: Sweep, mount: FloatArray, config: Config) -> 
     ends = to_positions(np.zeros(3), np.column_stack([lengths, headings]))
     progress = distance - np.hypot(*(goal[:2] - ends).T)
     useful = progress > min(_LEAST_PROGRESS, distance / 2)
-    if not useful.any():
+    if not (useful.any() and _sees_ahead(sweep, mount)):
         return Command(0.0, 0.0, "blocked")
     best = np.where(useful, progress - _TURN_COST * np.abs(headings), -np.inf).argmax()
 
-    ahead = _free_distances(np.zeros(1), obstacles, radius)[0] if _sees_ahead(sweep, mount) else 0.0
+    ahead = _free_distances(np.zeros(1), obstacles, radius)[0]
     speed = min(config.platform.max_speed, min(ahead, distance) / _BRAKING_TIME)
     alignment = max(np.cos(headings[best]), 0.0) ** 2
     return Command(float(speed * alignment), _turn_rate(headings[best], config), "driving")

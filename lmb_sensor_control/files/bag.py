@@ -15,7 +15,7 @@ from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.detector import LaserDetector
-from lmb_sensor_control.perception.messages import frame_name, stamp_seconds
+from lmb_sensor_control.perception.messages import stamp_seconds
 from lmb_sensor_control.perception.placement import placed_detections, placed_sweep
 
 _SCAN_TYPES = (
@@ -81,7 +81,9 @@ class _Converter:
 
     def scan(self, topic: str, message: Any) -> Scan:
         time = stamp_seconds(message.header.stamp)
-        sensor_id = getattr(message, "sensor_id", "") or frame_name(message.header.frame_id)
+        sensor_id = (
+            getattr(message, "sensor_id", "") or self._poses.sensor_frame(message) or "sensor"
+        )
         sensor, transform = self._poses.locate(message, sensor_id, time)
         if hasattr(message, "ranges"):
             sweep = placed_sweep(message, sensor)

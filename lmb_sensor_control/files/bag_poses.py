@@ -43,7 +43,7 @@ class BagPoses:
 
     def choose_source(self, message: Any) -> None:
         """Settle where the poses of this message's frame come from. Call it before `locate`."""
-        frame = self._sensor_frame(message)
+        frame = self.sensor_frame(message)
         if frame in self._sources:
             return
         source = self._config.bag.pose_source
@@ -55,12 +55,15 @@ class BagPoses:
         carrier = self._carrier(frame, source)
         if source == "tf" and not self._tree.chain(carrier):
             raise InputError(f"tf has neither the frame {frame!r} nor {carrier!r}")
-        if frame not in (carrier, self._fixed_frame(carrier, source)):
+        fixed_frame = self._fixed_frame(carrier, source)
+        if fixed_frame != self._map_frame and (self._config.map.file or self._config.map.boxes):
+            _logger.warning(f"taking the map to be in {fixed_frame!r}, the frame of the poses")
+        if frame not in (carrier, fixed_frame):
             _logger.warning(f"tf does not place {frame!r}; taking sensor.mount on {carrier!r}")
 
     def locate(self, message: Any, sensor_id: str, time: float) -> tuple[Placement, FloatArray]:
         """The sensor at `time`, and the transform from the message's frame to the map."""
-        frame, sensor_frame = frame_name(message.header.frame_id), self._sensor_frame(message)
+        frame, sensor_frame = frame_name(message.header.frame_id), self.sensor_frame(message)
         source, fixed_frame = self._sources[sensor_frame], self._map_frame
         mount = Placement(np.array(self._config.sensor_for(sensor_id).mount))
         if source != "message":
@@ -95,7 +98,8 @@ class BagPoses:
             return "odometry"
         return "tf" if links else "message"
 
-    def _sensor_frame(self, message: Any) -> str:
+    def sensor_frame(self, message: Any) -> str:
+        """The frame of the sensor that made `message`."""
         named = self._config.input.sensor_frame if hasattr(message, "poses") else ""
         return frame_name(named or message.header.frame_id)
 

@@ -6,7 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from lmb_sensor_control.arrays import FloatArray, IntArray, group_argmax, group_sum
+from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.parameters.robot import DetectorParameters
+
+MAX_OBJECTS = 2000
+"""Legs and bodies in one laser scan."""
 
 _LEG_WIDTH = 0.3
 _BODY_RADIUS = 0.35
@@ -35,6 +39,8 @@ def find_bodies(points: FloatArray, step: float, parameters: DetectorParameters)
     centres = surfaces * (1 + np.pi / 8 * widths / np.maximum(np.hypot(*surfaces.T), 1e-6))[:, None]
 
     kept = np.flatnonzero((widths >= parameters.min_width) & (widths <= parameters.max_width))
+    if len(kept) > MAX_OBJECTS:
+        raise InputError(f"a laser scan shows {len(kept)} objects; the limit is {MAX_OBJECTS}")
     body = np.full(len(widths), -1)
     body[kept] = _join(centres[kept], widths[kept], parameters.max_stride)
     return Bodies(_means(body[kept], centres[kept], widths[kept]), np.roll(body[cluster], turn))

@@ -75,13 +75,13 @@ class LaserDetector:
         )
         credible = proven | _stand_clear(bodies.centres, np.delete(points, rows, axis=0))
         centres = _in_map(pose, bodies.centres)
-        moved = self._movers.update(
+        moved, sure = self._movers.update(
             Sightings(sweep.time, centres, positions[nearest], vacant, credible),
             functools.partial(self._background.judge_now, sweep, pose),
             self._parameters.settle_time,
         )
         passing = np.zeros(len(sweep.ranges), dtype=bool)
-        passing[beams[rows]] = moved[owner] & verdict.vacant[rows]
+        passing[beams[rows]] = sure[owner] & verdict.vacant[rows]
         self._background.learn(sweep, pose, passing)
         return bodies.centres[moved]
 

@@ -12,8 +12,9 @@ from lmb_sensor_control.perception.background import Verdict
 _STEP = 0.25
 """Metres that a body must travel to count as having moved."""
 _STEP_TIME = 1.5
-"""Seconds in which it must do so, until it has made `_SURE_STEPS` steps."""
-_SURE_STEPS = 2
+"""Seconds in which it must do so, until it is a sure walker."""
+_SURE_TRAVEL = 0.8
+"""Metres from its origin that make it one. Table legs that flicker in turn never get so far."""
 _MOST_STEPS = 12
 _STREAK = 3
 """Sweeps in a row that must show a body before its first step. Dark walls sparkle on and off."""
@@ -30,12 +31,14 @@ _BODY = np.dtype(
         ("seen", float),
         ("streak", int),
         ("steps", int),
+        ("sure", bool),
+        ("origin", float, 2),
         ("anchor", float, 2),
         ("anchor_return", float, 2),
         ("anchor_time", float),
     ]
 )
-"""The anchor is where, and when, the body began its latest step."""
+"""The origin is where the body began its first step, and the anchor its latest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,10 @@ class Movers:
 
     def update(
         self, seen: Sightings, look: Callable[[FloatArray], Verdict], settle_time: float
-    ) -> BoolArray:
-        """Which bodies have moved within `settle_time`, (bodies,).
+    ) -> tuple[BoolArray, BoolArray]:
+        """Which bodies have moved lately, and which of those are sure walkers; each (bodies,).
 
+        A sure walker may stand still for `settle_time`.
         `look` says what the laser sees now at given positions. A first step counts only if the body
         has left its old place, which a wall that slides out of a shadow never does. A step that is
         not credible takes one back.
@@ -79,20 +83,24 @@ class Movers:
             old_place = look(bodies["anchor_return"][first])
             stepped[first] = old_place.vacant | (seen.vacant[first] & ~old_place.wall)
 
-        patience = np.where(bodies["steps"] >= _SURE_STEPS, settle_time, _STEP_TIME)
+        patience = np.where(bodies["sure"], settle_time, _STEP_TIME)
         anew = stepped | (seen.time - bodies["anchor_time"] > patience)
         steps = np.clip(bodies["steps"] + np.where(seen.credible, 1, -1), 0, _MOST_STEPS)
         bodies["steps"][anew] = np.where(stepped, steps, 0)[anew]
         bodies["anchor"][anew] = seen.centres[anew]
         bodies["anchor_return"][anew] = seen.returns[anew]
         bodies["anchor_time"][anew] = seen.time
+        walking = bodies["steps"] > 0
+        bodies["origin"][~walking] = bodies["anchor"][~walking]
+        far = np.hypot(*(seen.centres - bodies["origin"]).T) > _SURE_TRAVEL
+        bodies["sure"] = walking & (bodies["sure"] | (far & seen.credible))
         bodies["centre"], bodies["seen"] = seen.centres, seen.time
         self._known = np.concatenate([bodies, unseen])
-        return bodies["steps"] > 0
+        return walking, bodies["sure"]
 
     def _recall(self, seen: Sightings) -> tuple[np.ndarray, np.ndarray]:
         """What is known of each body in sight, and the remembered bodies that are not."""
-        memory = np.where(self._known["steps"] >= _SURE_STEPS, _MEMORY, _GLIMPSE_MEMORY)
+        memory = np.where(self._known["sure"], _MEMORY, _GLIMPSE_MEMORY)
         last_sweep = self._known["streak"] > 0
         known = self._known[last_sweep | (seen.time - self._known["seen"] <= memory)]
         match = np.full(len(seen.centres), -1)

@@ -244,6 +244,14 @@ def test_a_broken_tf_tree_is_refused(bag, parent, child, cause):
         bag.read()
 
 
+def test_a_map_without_its_frame_gets_a_warning(bag, caplog):
+    bag.drive_by_tf()
+    bag.mount()
+    bag.detect()
+    assert_on_target(bag.read(map__boxes=[8, 8, 9, 9]))
+    assert "taking the map to be in 'odom'" in caplog.text
+
+
 def test_a_bag_without_scans_lists_its_topics(bag):
     bag.drive_by_odometry()
     with pytest.raises(InputError, match=r"no DetectionArray or .* its topics are: /odom"):

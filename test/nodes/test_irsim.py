@@ -1,4 +1,4 @@
-"""The loop of gazebo.launch.py against ir-sim. The world waits for the nodes, so load is harmless."""
+"""The loop of gazebo.launch.py against ir-sim. Its world waits for the nodes, under any load."""
 
 import importlib
 

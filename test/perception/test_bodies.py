@@ -47,6 +47,12 @@ def test_specks_and_walls_are_no_bodies(centres):
     assert len(centres((2, 0, 0.01), (-52, 0, 50))) == 0
 
 
+def test_too_many_objects_are_refused():
+    sweep = Sweep(0, 0, 3e-4, np.resize([1, 1.05, 1.3, 1.35], 20_000))
+    with pytest.raises(InputError, match="the limit is 2000"):
+        find_bodies(sweep.returns()[1], sweep.step, Config().detector)
+
+
 def test_every_way_to_say_no_return():
     ranges = np.array([1, np.nan, np.inf, 0, -1, 0.01, 5, 6, -np.inf])
     sweep = Sweep.from_driver(0, 0, 0.1, ranges, (0.05, 5))

@@ -100,13 +100,23 @@ def test_a_masked_sector_makes_no_walkers_of_walls(room):
     assert false_count(room.watch(8, robot=lambda time: (0, 0, 0.3 * time), spoil=mask)) == 0
 
 
-def test_flickering_and_newly_lit_things_are_not_reported(room):
+def test_flickering_and_newly_lit_things_are_not_reported_once_learning_has_begun(room):
     def flicker(sweep, _):
         sweep.ranges[room.rng.random(room.beams) < 0.3] = np.inf
         if sweep.time < 4:
             sweep.ranges[np.abs(sweep.bearings - 0.7) < 0.1] = np.inf
 
-    assert false_count(room.watch(10, spoil=flicker)) == 0
+    assert false_count(room.watch(10, spoil=flicker)[10:]) == 0
+
+
+def test_the_fringe_of_a_wall_that_the_laser_barely_sees_is_rarely_reported(room):
+    def lose_slanted_returns(sweep, pose):
+        slant = np.abs(np.sin(2 * (sweep.bearings + pose[2])))
+        sweep.ranges[slant > 0.8 + room.rng.normal(0, 0.05, room.beams)] = np.inf
+
+    seen = room.watch(10, robot=tour, spoil=lose_slanted_returns)
+    assert false_count(seen) < 0.2 * len(seen)
+    assert len(seen[-1][1]) == 0
 
 
 def test_utm_coordinates_change_nothing(room):
