@@ -94,6 +94,7 @@ class BaseNode(Node):
         def on_map(message: OccupancyGrid) -> None:
             self.require_map_frame(message.header.frame_id, "the occupancy map")
             callback(occupancy_of(message))
+            self.health.values["map"] = f"{message.info.width} × {message.info.height} cells"
 
         self.listen(OccupancyGrid, "map", on_map, LATCHED)
 

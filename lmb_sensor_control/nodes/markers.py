@@ -44,9 +44,9 @@ class Sketch:
 
     def text(self, name: str, position: FloatArray, text: str, colour: Colour) -> None:
         """`text` just beside `position`."""
-        marker = self._add(name, Marker.TEXT_VIEW_FACING, colour, 4.0)
+        marker = self._add(name, Marker.TEXT_VIEW_FACING, colour, 6.0)
         marker.text = text
-        (marker.pose.position,) = _points(position[None] + 3 * self.unit)
+        (marker.pose.position,) = _points(position[None] + 4 * self.unit)
         marker.scale.x = marker.scale.y = 0.0
 
     def _add(self, name: str, kind: int, colour: Sequence[float], size: float) -> Marker:

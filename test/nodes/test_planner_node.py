@@ -22,8 +22,7 @@ def steering(rig, settings=None, targets=TARGET, pose=(0.0, 0.0, 0.0), **options
     scene = Scene(rig, settings, planner=True, **options)
     rig.call("/planner/pause")
     scene.confirmed = scene.establish(targets, end=10.0, pose=pose)
-    rig.until(lambda: scene.planner.health.figures(0).get("tracks") == str(len(targets)))
-    rig.status("/planner")
+    rig.until(lambda: scene.answers and stamp_of(scene.answers[-1]) == 10.0)
     rig.call("/planner/resume")
     return scene
 
@@ -93,7 +92,7 @@ def test_candidates_keep_to_the_map_the_workspace_and_the_stand_off(rig):
     cells[:, 54:56] = 100
     wall = grid_message(Header(frame_id="map"), cells, 0.1, np.array([-5.0, -5.0, 0.0]))
     rig.publisher(OccupancyGrid, "map", LATCHED).publish(wall)
-    rig.status("/planner")
+    rig.status("/planner", lambda s: "map" in s)
     places = np.array([pose_of(pose)[:2] for pose in scene.decide(11.0, target).candidates])
     assert 1 < len(places) < 17
     assert places[:, 0].min() >= -0.7

@@ -158,7 +158,7 @@ def test_a_map_gives_a_search_grid_and_hides_what_is_behind_a_wall(rig):
     grids = rig.record(OccupancyGrid, "search_grid")
     (before,) = scene.establish(TARGET, end=10.0)
     rig.publisher(OccupancyGrid, "map", LATCHED).publish(room(wall_x=3.0))
-    rig.status("/tracker")
+    rig.status("/tracker", lambda s: s.get("map") == "200 × 100 cells")
     for step in range(1, 11):
         tracks = scene.scan(10 + step / 10, [])
     assert [track.label for track in tracks] == [before.label]
