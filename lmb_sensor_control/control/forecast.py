@@ -38,11 +38,11 @@ class Forecast:
     particles: Particles | None = None
 
     @staticmethod
-    def of(tracks: Tracks) -> "Forecast":
+    def of(tracks: Tracks, max_existence: float = 1.0) -> "Forecast":
         """Drop the labels of predicted tracks (step 2 of Algorithm 1)."""
         means, covariances = tracks.densities.moments()
         particles = tracks.densities if isinstance(tracks.densities, Particles) else None
-        existence = np.minimum(tracks.existence, _MAX_EXISTENCE)
+        existence = np.minimum(tracks.existence, min(max_existence, _MAX_EXISTENCE))
         return Forecast(existence[None, None], means, covariances[None, None], particles)
 
     @property

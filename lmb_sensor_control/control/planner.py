@@ -148,7 +148,7 @@ class Planner:
             tracks = tracks.take(np.arange(len(served)))  # Births are of no interest.
         grid = belief.undetected if config.search.enabled and served is None else None
         return Outlook(
-            Forecast.of(tracks),
+            Forecast.of(tracks, parameters.max_existence if parameters.objective == "peecs" else 1),
             Cells.of(grid, view / _CELLS_PER_RANGE, parameters.search_weight),
             self._predictor.motion,
             self._cost,

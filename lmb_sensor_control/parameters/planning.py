@@ -69,6 +69,14 @@ class PlannerParameters:
     min_existence: float = parameter(
         0.01, "", "Tracks less likely than this are not planned for.", at_least=0, at_most=1
     )
+    max_existence: float = parameter(
+        0.75,
+        "",
+        "`peecs` takes a track to be at most this likely. The nearer to 1, the less the CB-MeMBer "
+        "update learns from a measurement.",
+        above=0.5,
+        at_most=1,
+    )
     measurement_samples: int = parameter(
         0,
         "",

@@ -111,7 +111,14 @@ def test_singular_cases_give_finite_costs(
 def test_a_certain_track_still_draws_the_sensor(make_belief, particles):
     belief = make_belief([(900, 0)], 1.0, std=20.0, particles=particles)
     values = {"motion.survival_probability": 1, "sensor.clutter_rate": 0}
+    values["planner.max_existence"] = 1
     assert decide(RADAR, belief, values=values).goal[:2] == pytest.approx([100, 0])
+
+
+def test_peecs_serves_two_confirmed_targets_rather_than_sit_on_one(make_belief):
+    belief, pose = make_belief([(0, 0), (1200, 0), (1200, 300)], 0.999, std=20.0), (280, 0, 0)
+    assert decide(RADAR, belief, pose, {"planner.max_existence": 1}).goal[0] <= 280
+    assert decide(RADAR, belief, pose).goal[0] > 300
 
 
 @BOTH_KINDS
