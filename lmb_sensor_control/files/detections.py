@@ -1,5 +1,6 @@
 """The detections file: one row for each detection, or for a scan that saw nothing."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -59,10 +60,7 @@ class _Recording(Sequence[Scan]):
 def read_detections(path: PathLike) -> Sequence[Scan]:
     """The scans of a detections file, sorted by time and then by sensor."""
     with open_table(path, _COLUMNS, ("time", "range", "bearing")) as table:
-        missing = [name for name in _POSE if name not in table.columns]
-        if 0 < len(missing) < len(_POSE):
-            cause = f"the sensor's pose also needs a column {' and '.join(missing)}"
-            raise table.error(table.header.line, cause)
+        _check_pose_columns(table)
         blocks: list[tuple[np.ndarray, FloatArray]] = []
         in_scan = 0
         for rows in table.blocks():
@@ -91,6 +89,16 @@ def write_detections(path: PathLike, scans: Iterable[Scan]) -> None:
             )
             rows = [f"{head},{r:.6f},{bearing:.8f}\n" for r, bearing in scan.detections.tolist()]
             file.write("".join(rows) or f"{head},,\n")
+
+
+def _check_pose_columns(table: Table) -> None:
+    missing = [name for name in _POSE if name not in table.columns]
+    if 0 < len(missing) < len(_POSE):
+        cause = f"the sensor's pose also needs a column {' and '.join(missing)}"
+        raise table.error(table.header.line, cause)
+    if missing and re.search("yaw|heading", " ".join(table.header.cells), re.IGNORECASE):
+        cause = f"the sensor is put at the origin; a pose needs the columns {', '.join(_POSE)}"
+        table.warn(table.header.line, cause)
 
 
 def _read_block(table: Table, rows: int) -> tuple[np.ndarray, FloatArray]:

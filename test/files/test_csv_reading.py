@@ -155,6 +155,7 @@ def test_unusable_detections_are_kept_for_the_tracker_to_count(read):
     [
         (SAME["cp1252"], "Windows-1252"),
         (SAME["epoch ms"], "milliseconds since 1970"),
+        ("time,range,bearing,x,y,yaw\n0,1,1,5,5,1\n", ":1: the sensor is put at the origin"),
         (SAME["trimmed row"], ":4: a row is shorter"),
         (PLAIN.replace("0.25", "90"), ":2: sensor_yaw is read as radians"),
         (
@@ -162,7 +163,7 @@ def test_unusable_detections_are_kept_for_the_tracker_to_count(read):
             "'sensr_id' is ignored; is it meant as sensor_id",
         ),
     ],
-    ids=range(5),
+    ids=lambda value: "",
 )
 def test_an_assumption_is_never_silent(read, caplog, content, warning):
     read(content)

@@ -9,6 +9,12 @@ const TURN = 2 * Math.PI, TRAIL_FRAMES = 25, MAX_LABELS = 40, INK = "#1c2733";
 const camera = { x: 0, y: 0, zoom: 1, scale: 1 };
 let map = null, clock = null;
 
+// When each frame plays: at its time, but with long gaps in the recording cut short.
+const gaps = frames.map((frame, index) => frame.time - frames[Math.max(index - 1, 0)].time);
+const longestGap = 10 * [...gaps].sort((a, b) => a - b)[gaps.length >> 1];
+const cues = [];
+for (const gap of gaps) cues.push((cues.at(-1) ?? 0) + Math.min(gap, longestGap));
+
 const toScreen = (x, y) => [
   canvas.clientWidth / 2 + (x - camera.x) * camera.scale,
   canvas.clientHeight / 2 - (y - camera.y) * camera.scale,
@@ -137,7 +143,7 @@ function draw() {
 
 function setPlaying(playing) {
   if (playing && scrub.value === scrub.max) scrub.value = 0;
-  clock = playing ? { time: frames[scrub.value].time, wall: performance.now() } : null;
+  clock = playing ? { time: cues[scrub.value], wall: performance.now() } : null;
   byId("play").textContent = playing ? "Pause" : "Play";
   if (playing) tick(clock);
 }
@@ -148,7 +154,7 @@ function tick(started) {
   clock.time += ((now - clock.wall) / 1000) * byId("speed").value;
   clock.wall = now;
   let index = Number(scrub.value);
-  while (frames[index + 1]?.time <= clock.time) index++;
+  while (cues[index + 1] <= clock.time) index++;
   scrub.value = index;
   draw();
   if (index === frames.length - 1) setPlaying(false);
@@ -156,7 +162,7 @@ function tick(started) {
 }
 
 // The speed that is chosen at first plays the whole run in about twenty seconds.
-const fitting = Math.max(1, Number(((frames.at(-1).time - frames[0].time) / 20).toPrecision(1)));
+const fitting = Math.max(1, Number((cues.at(-1) / 20).toPrecision(1)));
 for (const speed of [...new Set([0.25, 1, fitting, 4 * fitting])]) {
   byId("speed").add(new Option(`${speed}×`, speed, false, speed === fitting));
 }
