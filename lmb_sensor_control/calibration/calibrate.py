@@ -95,7 +95,8 @@ def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config 
         for field, comment in _SENSOR_COMMENTS.items():
             findings[f"{prefix}.{field}"] = (_rounded(getattr(parameters, field)), comment)
 
-    variances = RangeBearingSensor(model).noise_variance(middle := np.median(table.polar[:, 0]))
+    middle = np.array(np.median(table.polar[:, 0]))
+    variances = RangeBearingSensor(model).noise_variance(middle)
     noise = float(variances[0] * variances[1] * middle**2) ** 0.25
     acceleration = found[busiest].acceleration if used else targets.acceleration_std(paths, noise)
     findings["motion.acceleration_std"] = (_rounded(acceleration), "m/s²; how the paths bend")

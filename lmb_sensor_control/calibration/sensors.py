@@ -63,8 +63,8 @@ def is_uneven(
     """Whether the false detections bunch far more than an even Poisson process would."""
     false = 1 - group_sum(sightings.detection, probabilities, len(table.scan))
     half = RangeBearingSensor(model).view_angle / 2
-    bounds = [[model.min_range, model.max_range], [-half, half]]
-    counts = np.histogram2d(*table.polar.T, bins=12, range=bounds, weights=false)[0]
+    bounds = [(model.min_range, model.max_range), (-half, half)]
+    counts = np.histogramdd(table.polar, bins=12, range=bounds, weights=false)[0]
     return bool(false.sum() > 20 and counts.var() > 2.5 * counts.mean())
 
 

@@ -55,7 +55,6 @@ def cbmember_update(
         Tracks(labels, updated, densities.concatenate(drawn.spread(rng))),
         source=source,
         seen=np.concatenate([np.zeros(len(old)), np.ones(len(new))]),
-        claimed=1 - background / total,
-        detection=observation.detection,
+        observation=observation,
         unexplained=background / total,
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray
-from lmb_sensor_control.filters.lmb import missed_existence
+from lmb_sensor_control.arrays import FloatArray, group_sum
+from lmb_sensor_control.filters.lmb import Posterior, missed_existence
 from lmb_sensor_control.filters.observation import Look
 from lmb_sensor_control.filters.undetected import UndetectedGrid
 from lmb_sensor_control.models.clutter import LearnedClutter
@@ -16,6 +16,10 @@ from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _LONGEST_BUILD_UP = 30.0
 """Seconds of births that can wait undetected. Any more would turn clutter into targets."""
+
+_MAP_DOUBT = 1e-4
+"""Weight of a birth behind a mapped obstacle. It is nearly always clutter, which no later scan
+could refute, but repeated detections still start a track where the map is wrong."""
 
 
 @dataclass
@@ -43,6 +47,10 @@ class Channel:
         if grid is not None:
             density = density + grid.intensity(look.positions)
         detection = sensor.detection_at_range(ranges) * (1 - sensor.parameters.hidden_fraction)
+        if sensor.occluder is not None and len(ranges):
+            reach = sensor.parameters.max_range
+            in_sight = sensor.occluder.line_of_sight(look.pose[:2], look.positions, reach)
+            detection = detection * np.where(in_sight, 1.0, _MAP_DOUBT)
         return density * ranges * detection
 
     def clutter_intensity(self, look: Look, config: Config) -> FloatArray:
@@ -62,9 +70,15 @@ class Channel:
         decay = math.exp(-self._elapsed(look) / (mean * model.hidden_time))
         return np.minimum(np.maximum(mean + surplus * decay, 1e-9), 1.0)
 
-    def record(self, look: Look, false: FloatArray, claimed: FloatArray, config: Config) -> None:
-        """Move on to a scan; `false` and `claimed` are as `LearnedClutter.learn` takes them."""
+    def record(
+        self, look: Look, posterior: Posterior, birth_share: FloatArray, config: Config
+    ) -> None:
+        """Move on to a scan. `birth_share` of each unexplained detection is a new target."""
         if config.clutter.learn:
+            pairs = posterior.observation
+            support = group_sum(pairs.measurement, pairs.likelihood, len(look.detections))
+            claimed = support > look.sensor.clutter_intensity
+            false = posterior.unexplained * (1 - birth_share)
             self.learned = self.learned or LearnedClutter(config.clutter)
             self.learned.learn(look.positions, false, claimed, self._elapsed(look), config.clutter)
         model = look.sensor.parameters

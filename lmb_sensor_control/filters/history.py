@@ -15,18 +15,25 @@ class History:
 
     `confirmed` holds while the track's existence is within the reporting hysteresis. `surplus`
     (tracks, sensors) is how far its chance of being out of hiding is above each sensor's mean.
-    `first_seen` and `last_seen` are positions, (tracks, 2).
+    `first_seen` and `last_seen` are positions, (tracks, 2), and `unseen` is in seconds.
     """
 
     confirmed: BoolArray
     surplus: FloatArray
     first_seen: FloatArray
     last_seen: FloatArray
+    unseen: FloatArray
 
     @classmethod
     def empty(cls) -> "History":
         """No tracks and no sensors."""
-        return cls(np.zeros(0, dtype=bool), np.zeros((0, 0)), np.zeros((0, 2)), np.zeros((0, 2)))
+        return cls(
+            np.zeros(0, dtype=bool),
+            np.zeros((0, 0)),
+            np.zeros((0, 2)),
+            np.zeros((0, 2)),
+            np.zeros(0),
+        )
 
     def take(self, indices: IntArray) -> "History":
         """Copies of the chosen rows."""
@@ -35,6 +42,7 @@ class History:
             self.surplus[indices],
             self.first_seen[indices],
             self.last_seen[indices],
+            self.unseen[indices],
         )
 
     def extended(self, positions: FloatArray, sensors: int = 0) -> "History":
@@ -49,6 +57,7 @@ class History:
             surplus,
             np.concatenate([self.first_seen, positions]),
             np.concatenate([self.last_seen, positions]),
+            np.concatenate([self.unseen, np.zeros(len(positions))]),
         )
 
     def confirm(self, tracks: Tracks, report: ReportParameters) -> "History":

@@ -24,16 +24,13 @@ class Posterior:
 
     For each, `source` is the predicted track that it continues, and `seen` the probability that it
     was detected if it exists. `unexplained` (detections,) is the chance that no track made each.
-    `claimed` (detections,) is the chance that a track made each if all tracks exist, however
-    unlikely they are. `detection` is ⟨p, pD⟩ of each predicted track.
     """
 
     tracks: Tracks
     source: IntArray
     seen: FloatArray
     unexplained: FloatArray
-    claimed: FloatArray
-    detection: FloatArray
+    observation: Observation[Densities]
 
 
 def lmb_update(
@@ -56,8 +53,7 @@ def lmb_update(
         Tracks(prior.labels[kept], np.minimum(existence[kept], 1.0), densities),
         source=kept,
         seen=detected[kept] / total[kept],
-        claimed=np.minimum(group_sum(observation.measurement, shares, len(background)), 1.0),
-        detection=observation.detection,
+        observation=observation,
         unexplained=np.maximum(1 - group_sum(observation.measurement, pairs, len(background)), 0.0),
     )
 

@@ -106,11 +106,12 @@ class Tracker:
         source, model = posterior.source, look.sensor.parameters
         history = predicted.take(source).extended(places).confirm(tracks, config.report)
         history.surplus[: len(source), channel.column] = surplus_after_scan(
-            visible[source], posterior.detection[source], posterior.seen, model
+            visible[source], posterior.observation.detection[source], posterior.seen, model
         )
         history.surplus[len(source) :, channel.column] = model.hidden_fraction
+        history.unseen[: len(source)] = (predicted.unseen[source] + dt) * (posterior.seen <= 0.5)
         self._learn_traffic(predicted, posterior, tracks, history, dt)
-        channel.record(look, posterior.unexplained * (1 - share), posterior.claimed, config)
+        channel.record(look, posterior, share, config)
         self._channels[scan.sensor_id] = channel
         self._undetected = grid.after_scan(look.sensor, look.pose) if grid else None
         self._keep(transported(tracks, motion, lag), history)
@@ -183,9 +184,13 @@ class Tracker:
         after.last_seen[seen] = posterior.tracks.densities.moments()[0][seen, :2]
 
     def _keep(self, tracks: Tracks, history: History) -> None:
-        most = most_tracks(self._config.filter)
-        if len(tracks) > most:
-            kept = np.sort(np.argsort(-tracks.existence, kind="stable")[:most])
+        """Store the tracks, less the stale tentative ones and the least likely past the limit."""
+        settings = self._config.filter
+        kept = np.flatnonzero((tracks.labels > 0) | (history.unseen <= settings.tentative_timeout))
+        most = most_tracks(settings)
+        if len(kept) > most:
+            kept = np.sort(kept[np.argsort(-tracks.existence[kept], kind="stable")[:most]])
+        if len(kept) < len(tracks):
             tracks, history = tracks.take(kept), history.take(kept)
         self._tracks, self._history = self._labeller.label(tracks, history.confirmed), history
 

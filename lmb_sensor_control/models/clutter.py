@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray
 from lmb_sensor_control.models.fading_grid import FadingGrid
 from lmb_sensor_control.parameters.tracking import ClutterParameters
 
@@ -31,17 +31,17 @@ class LearnedClutter:
         self,
         positions: FloatArray,
         false: FloatArray,
-        claimed: FloatArray,
+        claimed: BoolArray,
         dt: float,
         parameters: ClutterParameters,
     ) -> None:
         """Count a scan, `dt` after the last, whose detections are clutter with chance `false`.
 
-        As far as a detection is `claimed` by a track, even an unlikely one, it is not counted as
-        a fixed source. Otherwise a new target that stands still would become clutter before its
-        track could be confirmed.
+        A detection that is `claimed`, because it fits some track however unlikely, is not counted
+        as a fixed source. Otherwise a new target that stands still would become clutter before its
+        track could be confirmed. A source that blinks is counted each time that it comes back.
         """
-        scales = (false * (1 - claimed), parameters.memory), (false, parameters.burst_memory)
+        scales = (false * ~claimed, parameters.memory), (false, parameters.burst_memory)
         for scale, (weights, memory) in enumerate(scales):
             factor = math.exp(-dt / memory)
             self._grids[scale].fade(factor)

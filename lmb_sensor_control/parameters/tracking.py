@@ -192,6 +192,9 @@ class FilterParameters:
     prune_existence: float = parameter(
         1e-3, "", "Tracks less likely than this are dropped.", above=0, at_most=0.5
     )
+    tentative_timeout: float = parameter(
+        20.0, "s", "A track that was never reported is dropped after this long unseen.", above=0
+    )
     max_tracks: int = parameter(
         5000, "", "The least likely tracks beyond this are dropped.", at_least=1, at_most=MAX_TRACKS
     )

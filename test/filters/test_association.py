@@ -11,7 +11,6 @@ from lmb_sensor_control.filters.association.ranked import likeliest_label_sets, 
 
 
 def enumerated(odds):
-    tracks, measurements = odds.shape
     table, total = np.zeros(odds.shape), 0.0
     options = [[None, *np.flatnonzero(row)] for row in odds]
     for choice in itertools.product(*options):

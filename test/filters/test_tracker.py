@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lmb_sensor_control import Config, InputError, Scan, Tracker, track_scans
+from lmb_sensor_control import Config, InputError, OccupancyMap, Scan, Tracker, track_scans
 from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.models.geometry import range_and_bearing
 
@@ -124,6 +124,28 @@ def test_learned_entrances_and_exits_start_and_end_tracks_sooner():
 
     assert wrong(True) <= 1
     assert wrong(False) >= 15
+
+
+def test_a_tentative_track_out_of_view_times_out():
+    tracker = Tracker(BASE)
+    tracker.update(scan(0, (5, 0)))
+    counts = []
+    for time in (19, 21):
+        tracker.update(scan(time, pose=(1e4, 0, 0)))
+        counts.append(len(tracker.belief().tracks))
+    assert counts == [1, 0]
+
+
+def test_one_detection_behind_a_wall_leaves_no_track_but_many_do():
+    cells = np.zeros((40, 40), dtype=np.int8)
+    cells[:, 25] = 100
+    tracker = Tracker(BASE, OccupancyMap(cells, 0.5, np.array([-10.0, -10.0, 0.0])))
+    tracker.update(scan(-1, (5, 4)))
+    tracker.update(scan(-0.5))
+    assert not len(tracker.belief().tracks)
+    for one in walk(10):
+        tracker.update(one)
+    assert tracker.estimates().labels.tolist() == [1]
 
 
 def test_a_birth_rate_below_the_pruning_threshold_still_starts_tracks():
