@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray, group_sum
+from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.filters.lmb import Posterior, missed_existence
 from lmb_sensor_control.filters.observation import Look
 from lmb_sensor_control.filters.undetected import UndetectedGrid
@@ -75,11 +75,13 @@ class Channel:
     ) -> None:
         """Move on to a scan. `birth_share` of each unexplained detection is a new target."""
         if config.clutter.learn:
-            pairs = posterior.observation
-            support = group_sum(pairs.measurement, pairs.likelihood, len(look.detections))
-            claimed = support > look.sensor.clutter_intensity
-            false = posterior.unexplained * (1 - birth_share)
             self.learned = self.learned or LearnedClutter(config.clutter)
+            best = np.zeros(len(look.detections))
+            np.maximum.at(best, posterior.observation.measurement, posterior.observation.likelihood)
+            claimed = self.learned.claimed(
+                look.positions, look.detections[:, 0], look.sensor.clutter_intensity, best
+            )
+            false = posterior.unexplained * (1 - birth_share)
             self.learned.learn(look.positions, false, claimed, self._elapsed(look), config.clutter)
         model = look.sensor.parameters
         found = model.detection_probability * (1 - model.hidden_fraction)

@@ -11,21 +11,32 @@ from lmb_sensor_control.parameters.tracking import ClutterParameters
 _PRIOR_SCANS = 3.0
 """The configured clutter rate counts as this many scans of evidence."""
 
+_CLEAR_FIT = 4.0
+"""A track claims a detection that it explains this many times better than a burst would."""
+
 
 class LearnedClutter:
-    """One sensor's clutter in the map frame, at two scales: fixed sources, and passing bursts."""
+    """One sensor's clutter in the map frame, at two scales: fixed sources, and passing bursts.
+
+    Intensities are per metre and radian. `even` is the configured one, `positions` is (n, 2), and
+    the other arrays are (n,).
+    """
 
     def __init__(self, parameters: ClutterParameters) -> None:
-        self._grids = FadingGrid(parameters.cell_size), FadingGrid(parameters.burst_size)
-        self._scans = [0.0, 0.0]
+        self._fixed, self._bursts = _Scale(parameters.cell_size), _Scale(parameters.burst_size)
 
-    def intensity(self, positions: FloatArray, ranges: FloatArray, prior: float) -> FloatArray:
-        """False detections per metre and radian at `positions` (n, 2); `prior` is the even one."""
-        fixed, burst = (
-            (_PRIOR_SCANS * prior + grid.density(positions) * ranges) / (_PRIOR_SCANS + scans)
-            for grid, scans in zip(self._grids, self._scans, strict=True)
+    def intensity(self, positions: FloatArray, ranges: FloatArray, even: float) -> FloatArray:
+        """The intensity of false detections."""
+        return np.maximum(
+            self._fixed.intensity(positions, ranges, even),
+            self._bursts.intensity(positions, ranges, even),
         )
-        return np.maximum(fixed, burst)
+
+    def claimed(
+        self, positions: FloatArray, ranges: FloatArray, even: float, likelihood: FloatArray
+    ) -> BoolArray:
+        """Which detections clearly fit a track, however unlikely the track itself still is."""
+        return likelihood > _CLEAR_FIT * self._bursts.intensity(positions, ranges, even)
 
     def learn(
         self,
@@ -37,13 +48,23 @@ class LearnedClutter:
     ) -> None:
         """Count a scan, `dt` after the last, whose detections are clutter with chance `false`.
 
-        A detection that is `claimed`, because it fits some track however unlikely, is not counted
-        as a fixed source. Otherwise a new target that stands still would become clutter before its
-        track could be confirmed. A source that blinks is counted each time that it comes back.
+        `claimed` ones do not count as a fixed source, or a new target that stands still would
+        become clutter before its track could be confirmed. A source that blinks loses its track,
+        and so is counted each time that it comes back.
         """
-        scales = (false * ~claimed, parameters.memory), (false, parameters.burst_memory)
-        for scale, (weights, memory) in enumerate(scales):
-            factor = math.exp(-dt / memory)
-            self._grids[scale].fade(factor)
-            self._grids[scale].add(positions, weights)
-            self._scans[scale] = self._scans[scale] * factor + 1
+        self._fixed.learn(positions, false * ~claimed, math.exp(-dt / parameters.memory))
+        self._bursts.learn(positions, false, math.exp(-dt / parameters.burst_memory))
+
+
+class _Scale:
+    def __init__(self, cell_size: float) -> None:
+        self._grid, self._scans = FadingGrid(cell_size), 0.0
+
+    def intensity(self, positions: FloatArray, ranges: FloatArray, even: float) -> FloatArray:
+        evidence = _PRIOR_SCANS * even + self._grid.density(positions) * ranges
+        return evidence / (_PRIOR_SCANS + self._scans)
+
+    def learn(self, positions: FloatArray, weights: FloatArray, kept: float) -> None:
+        self._grid.fade(kept)
+        self._grid.add(positions, weights)
+        self._scans = self._scans * kept + 1
