@@ -19,12 +19,6 @@ import numpy as np
 from benchmarks.convert_originals import field
 from lmb_sensor_control.files.detections import write_detections
 
-PARAMETERS = """
-sensor: {{range_std: 5, bearing_std: 0.01745, max_range: 2000, clutter_rate: {clutter}}}
-motion: {{acceleration_std: 0.2}}
-birth: {{rate: {births}, speed_std: 2}}
-"""
-
 
 def measure(detections: Path, config: Path) -> tuple[float, float]:
     """Processor seconds and peak megabytes of one `track` command."""
@@ -42,6 +36,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure `track` on a ten times longer recording.")
     parser.add_argument("--targets", type=int, choices=(5, 50, 500), default=50)
     targets = parser.parse_args().targets
+    config = Path(__file__).with_name(f"field{targets}.yaml")
     rng, scans = np.random.default_rng(0), []
     for _ in range(10):
         ((_, part, _),) = field(targets, rng)
@@ -49,8 +44,6 @@ def main() -> None:
     results = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "detections.csv"
-        config = path.with_name("field.yaml")
-        config.write_text(PARAMETERS.format(clutter=max(targets, 10), births=targets / 50))
         for count in (1, len(scans) // 10, len(scans)):
             write_detections(path, scans[:count])
             seconds, megabytes = measure(path, config)
