@@ -1,7 +1,7 @@
 """The four nodes of gazebo.launch.py steer a robot in ir-sim, beside one that stays parked.
 
 Needs ROS 2, the built package and `pip install ir-sim`. The world waits for the tracks of each
-scan, so the result does not depend on the speed of the computer.
+scan, so a slow computer loses none. Runs of one seed can still differ a little.
 """
 
 import argparse
@@ -131,7 +131,7 @@ def draw(outcomes, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--duration", type=float, default=60, help="simulated seconds")
     parser.add_argument("--picture", help="a PNG file of the first seed")
     arguments = parser.parse_args()
