@@ -58,21 +58,34 @@ class Commands:
         spacing = min(self.max_turn / max(count, 1), 2 * np.pi / (2 * count + 1), overlapping)
         return np.append(0.0, np.outer(np.arange(1, count + 1), [spacing, -spacing]))
 
+    @property
+    def differential(self) -> bool:
+        """Whether the robot has to face the way it goes."""
+        return self.config.platform.drive == "differential"
+
     @cached_property
     def _moves(self) -> FloatArray:
+        """Offsets (moves, 2) in the map or, for a differential base, in its own frame."""
         planner = self.config.planner
+        units = compass(planner.directions)
+        if self.differential:
+            left = 1 - np.abs(np.arctan2(units[:, 1], units[:, 0])) / (self.max_turn + 1e-12)
+            units = (units * left[:, None])[left > 0]
         rings = planner.rings if self.reach else 0
         distances = self.reach * np.arange(1, rings + 1) / planner.rings
-        moves = distances[:, None, None] * compass(planner.directions)
-        return np.vstack([np.zeros(2), moves.reshape(-1, 2)])
+        return np.vstack([np.zeros(2), (distances[:, None, None] * units).reshape(-1, 2)])
 
     def distances(self, steps: int) -> FloatArray:
         """How far the robot can have gone after each step."""
         return self.reach * np.arange(1, steps + 1)
 
-    def routes(self, start: FloatArray, ground: Ground, steps: int) -> FloatArray:
+    def routes(self, pose: FloatArray, ground: Ground, steps: int) -> FloatArray:
         """Staying, each single move, and to look ahead a fan of long ones: (routes, steps, 2)."""
-        ends = start + self._moves
+        start, moves = pose[:2], self._moves
+        if self.differential:
+            cos, sin = np.cos(pose[2]), np.sin(pose[2])
+            moves = moves @ np.array([[cos, sin], [-sin, cos]])
+        ends = start + moves
         straight = ground.straight(start, ends)
         straight[0] = True
         routes = np.repeat(ends[straight, None], steps, axis=1)
@@ -85,12 +98,19 @@ class Commands:
         """Base poses (n, headings, 3) at `positions` (n, 2), one step after poses `before` (n, 3).
 
         Where the heading makes no difference, the robot should face the way it goes. So headings
-        come in order of their angle to that, and a single heading turns towards it.
+        come in order of their angle to that, and a single heading turns towards it. A differential
+        base faces that way, and turns from it only for the time that is left.
         """
         step = positions - before[:, :2]
-        moving = np.hypot(step[:, 0], step[:, 1]) > _STILL
+        lengths = np.hypot(step[:, 0], step[:, 1])
+        moving = lengths > _STILL
         ahead = (moving * wrap_angle(np.arctan2(step[:, 1], step[:, 0]) - before[:, 2]))[:, None]
-        if len(self.turns) == 1:
+        if self.differential and self.reach:
+            left = np.maximum(
+                self.max_turn * (1 - lengths[:, None] / self.reach) - np.abs(ahead), 0
+            )
+            turns = np.clip(ahead, -self.max_turn, self.max_turn) + np.clip(self.turns, -left, left)
+        elif len(self.turns) == 1:
             turns = np.clip(ahead, -self.max_turn, self.max_turn)
         else:
             angles = np.abs(wrap_angle(self.turns - ahead)).round(6)

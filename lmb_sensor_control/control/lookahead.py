@@ -14,7 +14,7 @@ from lmb_sensor_control.control.views import Views
 _TIE = 1e-7
 """Costs that differ by less than this share are equal, and the earlier command wins."""
 
-_BEAM = 30
+_BEAM = 40
 """Plans kept from one step to the next, or one for each route if that is more."""
 
 _DISCOUNT = 0.9
@@ -71,14 +71,14 @@ def look_ahead(
         positions.append(forecast.positions)
         evaluations += len(totals)
 
-        last = step == routes.shape[1] - 1
         kept = np.arange(len(totals))
-        if not last:
-            best = _best_of_each_route(biased, np.repeat(route, views.shape[1]))
-            over = evaluations + len(best) * views.shape[1] > outlook.parameters.max_evaluations
-            last = over or 2 * time.monotonic() - started > deadline
-        if step or not last:
-            kept = _best_of_each_route(biased, np.repeat(route, views.shape[1])) if last else best
+        if routes.shape[1] > 1:
+            kept = _beam(biased, route, poses[..., 2] - first[0, 0, 2])
+        last = (
+            step == routes.shape[1] - 1
+            or evaluations + len(kept) * views.shape[1] > outlook.parameters.max_evaluations
+            or 2 * time.monotonic() - started > deadline
+        )
         parent, heading = np.divmod(kept, views.shape[1])
         chosen, seen = poses[parent, heading, None], detection[parent, heading, None]
         past_poses = np.concatenate([past_poses[parent], chosen], axis=1)
@@ -106,12 +106,17 @@ def _tolerance(costs: FloatArray) -> float:
     return _TIE * np.abs(costs).max() + 1e-12
 
 
-def _best_of_each_route(costs: FloatArray, route: IntArray) -> IntArray:
-    """Ascending indices of the cheapest few plans of each route; `route` is ascending."""
-    levels = np.rint(costs / _tolerance(costs))
-    order = np.lexsort((levels, route))
-    rank = np.arange(len(route)) - np.searchsorted(route, route)
-    return np.sort(order[rank < max(1, _BEAM // (route[-1] + 1))])
+def _beam(costs: FloatArray, route: IntArray, yaws: FloatArray) -> IntArray:
+    """Ascending indices of the cheapest plan for each route and sector of heading.
+
+    `route` is (plans,), and `yaws` (plans, headings) has one entry for each of `costs`. To keep
+    plans that face different ways lets a long turn survive until it pays.
+    """
+    sectors = max(1, _BEAM // (route[-1] + 1))
+    sector = np.rint(yaws * sectors / (2 * np.pi) + 1e-6).astype(np.int64) % sectors
+    group = (route[:, None] * sectors + sector).ravel()
+    order = np.lexsort((np.rint(costs / _tolerance(costs)), group))
+    return np.sort(order[np.diff(group[order], prepend=-1) > 0])
 
 
 def _cells_in_reach(

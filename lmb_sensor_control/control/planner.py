@@ -176,7 +176,8 @@ class Planner:
             return Plan(pose, True, reason)
         bias = aim.costs(commands, first) if aim else np.zeros(first.shape[:2])
         futures = look_ahead(outlook, coverage, commands, routes, first, bias, deadline)
-        plan, best = _decide(pose, futures.poses[:, 0], futures.costs, outlook.parameters.min_gain)
+        min_gain = 0.0 if aim else outlook.parameters.min_gain
+        plan, best = _decide(pose, futures.poses[:, 0], futures.costs, min_gain)
         if share:
             views = Views.from_bases(commands.sensor, futures.poses[best, :, None])
             coverage.add(views, futures.detection[best], futures.positions)
@@ -210,7 +211,7 @@ class Planner:
         self, commands: Commands, pose: FloatArray, others: Others, aim: aims.Aim | None, steps: int
     ) -> tuple[FloatArray, FloatArray, str]:
         """The safe routes, the poses after their first step, and the reason if there is none."""
-        routes = commands.routes(pose[:2], self._ground, steps)
+        routes = commands.routes(pose, self._ground, steps)
         if aim and commands.reach and self._occupancy is not None:
             routes = np.concatenate([routes, aim.route[None, :steps]])
         safe, reason = commands.safe(pose[:2], routes[:, 0], self._ground, others)

@@ -64,7 +64,11 @@ class PlannerParameters:
         at_least=0,
     )
     min_gain: float = parameter(
-        0.0, "", "Share of the cost of staying that a command must save.", at_least=0, at_most=1
+        0.0,
+        "",
+        "Share of the cost of staying that a command must save, while nothing pulls the robot.",
+        at_least=0,
+        at_most=1,
     )
     min_existence: float = parameter(
         0.01, "", "Tracks less likely than this are not planned for.", at_least=0, at_most=1
@@ -130,6 +134,13 @@ class PlatformParameters:
 
     max_speed: float = parameter(0.5, "m/s", "Top speed. 0: the sensor only pans.", at_least=0)
     max_turn_rate: float = parameter(1.0, "rad/s", "Top turn rate. 0: it never turns.", at_least=0)
+    drive: str = parameter(
+        "omnidirectional",
+        "",
+        "An `omnidirectional` platform turns to the goal's yaw while it travels. A `differential` "
+        "one faces the way it goes, and turns to that yaw on arrival.",
+        choices=("omnidirectional", "differential"),
+    )
     radius: float = parameter(0.3, "m", "Distance that goals keep from obstacles.", at_least=0)
     standoff: float = parameter(
         1.0, "m", "Distance that goals keep from every target's predicted position.", at_least=0

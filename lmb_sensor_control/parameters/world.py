@@ -90,14 +90,6 @@ class WorldParameters:
     seed: int = parameter(0, "", "Seed of the targets and the detections.", at_least=0, live=False)
     scan_period: float = parameter(1.0, "s", "Time between scans.", at_least=1e-3, live=False)
     duration: float = parameter(50.0, "s", "Time of the last scan.", above=0, live=False)
-    drive: str = parameter(
-        "omnidirectional",
-        "",
-        "`omnidirectional` platforms turn to the goal's yaw while they travel. `differential` ones "
-        "face the way they go, and turn to it on arrival.",
-        choices=("omnidirectional", "differential"),
-        live=False,
-    )
     walker_rate: float = parameter(
         0.0, "1/s", "People who come in through the doors.", at_least=0, at_most=100, live=False
     )

@@ -32,7 +32,7 @@
       clutter_rate: 0.1
     platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
 
-    filter: {type: lmb-gaussian}
+    filter: {type: lmb-gaussian, components: 1, prune_existence: 0.02, tentative_timeout: 3.0}
     motion: {acceleration_std: 0.2, survival_probability: 0.95}
     birth: {rate: 0.02, initial_count: 0.0, speed_std: 0.9}    # the search grid gives most births
     report: {max_position_std: 1.5}   # a vaguer track is kept, but would likely miss the cutoff
@@ -42,5 +42,5 @@
       birth_rate: 0.35              # anywhere: the planner is not told where people come in
       diffusion: 1.5
 
-    planner: {objective: peecs}
+    planner: {objective: gospa, min_existence: 0.05}
     score: {cutoff: 2.0}

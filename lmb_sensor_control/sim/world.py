@@ -49,7 +49,7 @@ class World:
             if mobile and self.occupancy is not None and not self.occupancy.is_free(start[:2], 0):
                 raise InputError(f"robots.{name}.start is not in the free space of the map")
             self._platforms[name] = Platform(
-                start, config.platform, self.occupancy, config.world.drive == "differential"
+                start, config.platform, self.occupancy, config.platform.drive == "differential"
             )
             self._mounts[name] = np.array(sensor.mount)
             self._sensors[name] = SimulatedSensor(

@@ -9,12 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lmb_sensor_control.control.planner import Planner
+from lmb_sensor_control.evaluation.scoring import score
 from lmb_sensor_control.files.maps import load_map
 from lmb_sensor_control.filters.undetected import SearchModel
 from lmb_sensor_control.models.geometry import wrap_angle
 from lmb_sensor_control.models.sensor import RangeBearingSensor
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.planning import OBJECTIVES
+from lmb_sensor_control.sim.loop import run_closed_loop
 from lmb_sensor_control.sim.platform import Platform
 
 BOXES = np.array([(8, 0, 8.2, 7), (12, 4, 16, 5), (3, 3, 4, 4)])
@@ -89,6 +91,45 @@ def test_no_goal_is_unsafe_or_out_of_reach(make_belief, seed, objective, horizon
             assert np.linalg.norm(first.goal[:2] - second.goal[:2]) >= 1 - 1e-9
 
 
+@pytest.mark.parametrize("view", [1.2, 6.3])
+def test_a_differential_base_can_carry_out_every_command_in_time(make_belief, view):
+    values = {
+        "platform.drive": "differential",
+        "planner.step_time": 2,
+        "sensor.field_of_view": view,
+    }
+    start = np.array([5.0, 5.0, 2.0])
+    candidates = decide(make_belief([]), start, values, OPEN).candidates
+    assert len(np.unique(candidates[:, :2], axis=0)) == 15  # There is no time to turn right round.
+    for goal in candidates:
+        platform = Platform(start, OPEN.platform, None, True)
+        platform.set_goal(goal)
+        platform.advance(2.0)
+        assert platform.pose == pytest.approx(goal)
+
+
+@pytest.mark.parametrize("view", [3.14, 6.3])
+@pytest.mark.parametrize("speed", [0.0, 0.45])
+def test_a_laser_robot_follows_a_walker_and_rests_by_one_who_stands(view, speed):
+    values = {
+        "world.scan_period": 0.25,
+        "world.duration": 35,
+        "targets.walker.state": [3, 1, 0.6 * speed, 0.8 * speed, 0.05],
+        "sensor.field_of_view": view,
+        "sensor.max_range": 6,
+        "sensor.clutter_rate": 0.2,
+        "platform.drive": "differential",
+        "platform.max_speed": 0.7,
+        "planner.step_time": 3,
+        "planner.min_gain": 0.02,
+        "planner.min_existence": 0.3,
+    }
+    run = run_closed_loop(Config(values))
+    assert score(run.estimates, run.truth, 1.0).mean_ospa < 0.2
+    travelled = np.linalg.norm(np.diff([scan.pose[:2] for scan in run.scans], axis=0), axis=1).sum()
+    assert travelled > 8 if speed else travelled < 3
+
+
 def test_no_goal_is_beyond_a_thin_wall(make_belief):
     plan = decide(make_belief([(12, 2)]), (7.6, 2, 0), {"planner.horizon": 3})
     assert plan.candidates[:, 0].max() < 8
@@ -154,7 +195,7 @@ def test_a_spent_budget_still_gives_the_first_step(make_belief):
     counted = decide(belief, pose, {**deep, "planner.max_evaluations": 1})
     assert not hurried.hold
     assert (hurried.costs == counted.costs).all()
-    assert hurried.costs[0] == pytest.approx(decide(belief, pose).costs[0], abs=0.01)
+    assert hurried.costs.min() <= decide(belief, pose).costs.min()
     full = decide(belief, pose, deep)
     assert full.costs.min() != hurried.costs.min()
     assert (full.costs == decide(belief, pose, deep, time_budget=600.0).costs).all()

@@ -129,7 +129,7 @@ def test_recorded_targets_are_interpolated_for_as_long_as_they_last(start):
 
 @pytest.mark.parametrize("kind", ["omnidirectional", "differential"])
 def test_a_platform_goes_round_a_wall_within_its_limits(kind):
-    poses = drive([4, 0, 3], 80, **{"map.boxes": [2, -2, 2.2, 2], "world.drive": kind})
+    poses = drive([4, 0, 3], 80, **{"map.boxes": [2, -2, 2.2, 2], "platform.drive": kind})
     moves = np.diff(poses, axis=0)
     assert np.hypot(moves[:, 0], moves[:, 1]).max() == pytest.approx(0.2)
     assert np.abs(wrap_angle(moves[:, 2])).max() == pytest.approx(0.3)
@@ -139,7 +139,7 @@ def test_a_platform_goes_round_a_wall_within_its_limits(kind):
 
 def test_only_an_omnidirectional_platform_moves_sideways():
     assert drive([0, 5, 0], 5)[-1] == pytest.approx([0, 1, 0])
-    turned = drive([0, 5, 0], 10, **{"world.drive": "differential"})[-1]
+    turned = drive([0, 5, 0], 10, **{"platform.drive": "differential"})[-1]
     assert turned == pytest.approx([0, 2 - math.pi / 3, math.pi / 2])
 
 
