@@ -14,7 +14,7 @@ from lmb_sensor_control.control.views import Views
 _TIE = 1e-7
 """Costs that differ by less than this share are equal, and the earlier command wins."""
 
-_BEAM = 40
+_BEAM = 32
 """Plans kept from one step to the next, or one for each route if that is more."""
 
 _DISCOUNT = 0.9

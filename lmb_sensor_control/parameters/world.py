@@ -70,7 +70,8 @@ class SearchParameters:
     entrances: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 where targets come in, each equally often. Empty: anywhere.",
+        "Line segments x1, y1, x2, y2 where targets come in or turn up again, each equally "
+        "often. Empty: anywhere.",
         multiple_of=4,
         **_ON_EARTH,
     )

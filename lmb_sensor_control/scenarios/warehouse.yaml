@@ -48,16 +48,29 @@
       clutter_rate: 0.1
     platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
 
-    filter: {type: lmb-gaussian}
-    motion: {acceleration_std: 0.3, survival_probability: 0.98}
+    filter: {type: lmb-gaussian, components: 1, prune_existence: 0.02, tentative_timeout: 3.0}
+    motion: {acceleration_std: 0.28, velocity_decay: 0.08, survival_probability: 0.98}
     birth: {rate: 0.005, initial_count: 0.0, speed_std: 0.7}   # the search grid gives most births
-    report: {max_position_std: 1.5}   # a vaguer track is kept, but would likely miss the cutoff
+    report:
+      confirm_existence: 0.8
+      max_position_std: 1.6         # a vaguer track is kept, but would likely miss the cutoff
+    # Most people without a track were seen before and lost. So the grid's births stand for them
+    # too, and fall along the main aisles, not at the doors.
     search:
       enabled: true
       initial_count: 5.0
-      birth_rate: 0.08
-      entrances: [0.5, 9.2, 0.5, 10.8,   29.5, 13.2, 29.5, 14.8,   14.2, 0.5, 15.8, 0.5]
-      diffusion: 1.5
+      birth_rate: 0.2
+      entrances: [
+        15.0, 3.0, 15.0, 15.0,   15.0, 5.0, 15.0, 15.0,
+        8.0, 6.0, 22.0, 6.0,   8.0, 10.0, 22.0, 10.0,   8.0, 14.0, 22.0, 14.0]
+      diffusion: 0.6
 
-    planner: {objective: peecs}
+    planner:
+      objective: gospa
+      horizon: 4
+      directions: 4
+      rings: 1
+      search_weight: 1.3
+      pull: 0.0                     # to chase one lost person costs more than it finds
+      min_existence: 0.05
     score: {cutoff: 2.0}

@@ -122,6 +122,7 @@ def test_a_laser_robot_follows_a_walker_and_rests_by_one_who_stands(view, speed)
         "platform.max_speed": 0.7,
         "planner.step_time": 3,
         "planner.min_gain": 0.02,
+        "planner.error_scale": 1,
         "planner.min_existence": 0.3,
     }
     run = run_closed_loop(Config(values))
