@@ -12,6 +12,10 @@ from lmb_sensor_control.control.views import Views
 from lmb_sensor_control.models.geometry import wrap_angle
 
 _PLACES_TRIED = 4
+_WAYPOINTS_TRIED = 8
+_LONGEST_PULL = 1000
+"""Map cells along a route, so that a decision on a large map stays quick."""
+
 _LOST_DETECTION = 0.5
 """A track is lost when less than this share of it is in view."""
 
@@ -56,14 +60,17 @@ def pull(
         places = np.concatenate([places, forecast.positions[lost]])
         values = np.concatenate([values, forecast.existence[0, 0, lost]])
     distances = np.linalg.norm(places - pose[:2], axis=-1)
-    worth = values * view / (view + distances) * (bool(commands.reach) | (distances <= view))
+    longest = _LONGEST_PULL * ground.occupancy.resolution if ground.occupancy else np.inf
+    worth = (
+        values * view / (view + distances) * (distances <= (longest if commands.reach else view))
+    )
     best = np.argsort(-worth, kind="stable")[: min(_PLACES_TRIED, np.count_nonzero(worth))]
     if not len(best):
         return None
     if not commands.reach:
         return _looking(pose, places[best[0]], outlook.parameters.pull * worth[best[0]])
     steps = commands.distances(outlook.parameters.horizon + 1)
-    lengths, routes = ground.towards(pose[:2], places[best], view / 2, steps)
+    lengths, routes = ground.towards(pose[:2], places[best], view / 2, steps, longest)
     worth = values[best] * view / (view + lengths)
     choice = int(worth.argmax())
     if not worth[choice]:
@@ -95,7 +102,7 @@ class Patrol:
         """Head for the next waypoint that can be reached, and look ahead. A fixed sensor turns."""
         slack = commands.sensor.parameters.max_range / 4
         arrived = max(commands.reach / 2, 1.2 * commands.config.platform.standoff)
-        for _ in range(len(self._waypoints) if commands.reach else 0):
+        for _ in range(_WAYPOINTS_TRIED if commands.reach else 0):
             waypoint = self._waypoints[None, self._next % len(self._waypoints)]
             lengths, routes = ground.towards(pose[:2], waypoint, slack, commands.distances(2))
             if arrived < lengths[0] < np.inf:

@@ -61,16 +61,22 @@ class Ground:
         return self._along(start, places[some, reachable[some].argmax(axis=1)], distances, routes)
 
     def towards(
-        self, start: FloatArray, places: FloatArray, slack: float, distances: FloatArray
+        self,
+        start: FloatArray,
+        places: FloatArray,
+        slack: float,
+        distances: FloatArray,
+        longest: float = np.inf,
     ) -> tuple[FloatArray, FloatArray]:
         """Routes to `places` (n, 2), or to the nearest allowed spot within `slack` of each.
 
         Returns their lengths (n,), inf where there is none, and their points (n, distances, 2).
+        A map is searched no farther than `longest` metres.
         """
         around = (slack * _SNAP_FRACTIONS[:, None, None] * compass(8)).reshape(-1, 2)
         spots = places[:, None] + np.vstack([np.zeros(2), around])
         farthest = np.linalg.norm(places - start, axis=-1).max()
-        routes = self._routes(start, 2 * farthest + 4 * slack)
+        routes = self._routes(start, min(2 * farthest + 4 * slack, longest))
         lengths = self._lengths(start, spots, routes)
         nearest = np.arange(len(places)), np.isfinite(lengths).argmax(axis=1)
         found = np.isfinite(lengths[nearest])

@@ -73,4 +73,8 @@
       search_weight: 1.3
       pull: 0.0                     # to chase one lost person costs more than it finds
       min_existence: 0.05
+      # For `patrol`: every aisle in turn, and back down the cross aisle.
+      patrol_route: [
+        2.0, 2.0,   28.0, 2.0,   28.0, 6.0,   2.0, 6.0,   2.0, 10.0,   28.0, 10.0,
+        28.0, 14.0,   2.0, 14.0,   2.0, 18.0,   28.0, 18.0,   15.0, 18.0,   15.0, 2.0]
     score: {cutoff: 2.0}
