@@ -77,7 +77,7 @@ class Commands:
 
     def distances(self, steps: int) -> FloatArray:
         """How far the robot can have gone after each step."""
-        return self.reach * np.arange(1, steps + 1)
+        return self.reach * np.arange(1, steps + 1, dtype=np.float64)
 
     def routes(self, pose: FloatArray, ground: Ground, steps: int) -> FloatArray:
         """Staying, each single move, and to look ahead a fan of long ones: (routes, steps, 2)."""

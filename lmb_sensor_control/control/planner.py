@@ -232,7 +232,7 @@ def _decide(
     """The plan for the cheapest candidate, and its index. Staying wins a tie."""
     change = candidates - pose
     change[:, 2] = wrap_angle(change[:, 2])
-    stays = (np.abs(change) < 1e-9).all(axis=1)
+    stays = np.abs(change).max(axis=1) < 1e-9
     best = cheapest(costs - stays * min_gain * np.abs(costs))
     if stays[best]:
         return Plan(pose, True, "no command is better than staying", "", candidates, costs), best

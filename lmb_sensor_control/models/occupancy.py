@@ -93,7 +93,7 @@ class OccupancyMap:
 
     def is_blocked(self, starts: FloatArray, ends: FloatArray) -> BoolArray:
         """Whether the straight lines from `starts` to `ends` (..., 2) meet a lethal cell."""
-        return (self.values(self.samples_between(starts, ends)) >= LETHAL).any(axis=0)
+        return np.asarray((self.values(self.samples_between(starts, ends)) >= LETHAL).any(axis=0))
 
     def samples_between(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
         """Points (samples, ..., 2) on straight lines, no more than half a cell apart."""

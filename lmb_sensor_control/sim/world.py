@@ -117,4 +117,4 @@ def _scan_times(config: Config, frames: Sequence[Truth] | None) -> tuple[float, 
             f"{subject} {duration:g} s, which is {count} scans at world.scan_period {period:g}; "
             f"a run needs from 1 to {MAX_SCANS}"
         )
-    return start, np.round(start + period * np.arange(1, count + 1), 6)
+    return start, (start + period * np.arange(1, count + 1, dtype=np.float64)).round(6)
