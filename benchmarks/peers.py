@@ -85,11 +85,12 @@ def stone_soup(settings):
     return step
 
 
-def rust_lmb(config, side=4, components=5):
+def rust_lmb(config, side=4, components=3):
     """The LMB filter of multisensor-lmb-filters-rs, for a scan each second from the origin.
 
     It takes positions with one noise level, here that of a target at half the sensor's range. It
-    has no measurement-driven birth, so `side` × `side` wide birth terms tile the view.
+    has no measurement-driven birth, so `side` × `side` wide birth terms tile the view. The defaults
+    are the fastest of a small grid that still finds the targets of field50.
     """
     import multisensor_lmb_filters_rs as peer
 

@@ -3,9 +3,9 @@
 /**:
   ros__parameters:
     sensor:
-      range_std: 0.03
+      range_std: 0.04
       range_std_growth: 0.015       # range comes from the size of a marker in the image
-      bearing_std: 0.008
+      bearing_std: 0.01
       lateral_std: 0.025
       min_range: 1.0
       max_range: 5.0                # detections beyond this are rare, and are still used
@@ -13,7 +13,7 @@
       detection_probability: 0.8
       hidden_fraction: 0.5          # a marker is read for a while, then not at all
       hidden_time: 8.0
-      clutter_rate: 0.005
+      clutter_rate: 0.01
     motion:
       acceleration_std: 0.009
       velocity_decay: 0.02
