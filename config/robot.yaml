@@ -58,6 +58,7 @@
       max_position_std: 0.8   # a vaguer track keeps its label, but is not published
 
     platform:
+      drive: differential     # EDIT: `omnidirectional` if the base can move sideways
       max_speed: 0.4          # EDIT: what the robot really does under Nav2
       max_turn_rate: 1.0      # EDIT
       radius: 0.3             # EDIT: at least Nav2's robot_radius
@@ -74,6 +75,8 @@
       period: 1.0             # Nav2 replans once a second, so deciding more often gains nothing
       step_time: 3.0          # goals lie up to max_speed * step_time away
       error_scale: 1.0        # a person whose position is this uncertain counts as lost
+      min_existence: 0.3      # do not move for what is probably clutter
+      min_gain: 0.02          # stay, unless moving is at least this much cheaper
 
     # Each new goal makes Nav2 start over. Keep these above its tolerances of 0.25 m and 0.25 rad.
     goal:
