@@ -73,7 +73,7 @@
     planner:
       objective: peecs
       period: 1.0             # Nav2 replans once a second, so deciding more often gains nothing
-      step_time: 3.0          # goals lie up to max_speed * step_time away
+      step_time: 4.0          # goals lie up to max_speed * step_time away: keep that above standoff
       error_scale: 1.0        # a person whose position is this uncertain counts as lost
       min_existence: 0.3      # do not move for what is probably clutter
       min_gain: 0.02          # stay, unless moving is at least this much cheaper
