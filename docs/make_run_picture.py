@@ -53,7 +53,7 @@ def draw_paper(axes):
 
 
 def draw_warehouse(axes):
-    config, loop = simulate("warehouse-team", seed=0, seconds=40)
+    config, loop = simulate("warehouse-team", seed=0, seconds=35)
     run, grid = loop.run, loop.tracker.belief().undetected
     corner = grid.origin + grid.resolution * np.array(grid.counts.shape[::-1])
     extent = (grid.origin[0], corner[0], grid.origin[1], corner[1])
@@ -84,7 +84,7 @@ def draw_warehouse(axes):
 
 
 def main():
-    with chart(10.5, 4.1) as figure:
+    with chart(10.5, 4.3) as figure:
         for axes, draw in zip(figure.subplots(1, 2), (draw_paper, draw_warehouse), strict=True):
             draw(axes)
             axes.set(aspect="equal", xlabel="metres")
@@ -97,7 +97,7 @@ def main():
             Patch(color=VIEW, alpha=0.6, label="in view"),
             Patch(color=UNSEEN, label="where undetected people may be"),
         ]
-        figure.get_layout_engine().set(rect=(0, 0.08, 1, 0.91))
+        figure.get_layout_engine().set(rect=(0, 0.08, 1, 0.87))
         figure.legend(handles=legend, loc="lower center", ncol=len(legend))
         figure.savefig(Path(__file__).parent / "images" / "run.png", dpi=130)
 
