@@ -1,6 +1,7 @@
 """The three nodes together: as installed processes, in two namespaces, and as the demo."""
 
 import re
+import signal
 
 import numpy as np
 import pytest
@@ -44,7 +45,14 @@ def test_three_processes_steer_the_sensor_to_the_paper_s_targets(rig):
     recorder = Recorder(rig.probe, [""])
     goals, odometry = rig.record(PoseStamped, "goal_pose"), rig.record(Odometry, "odom")
     arguments = as_arguments({"scenario": "paper", "node.lock_step": True, "use_sim_time": True})
-    processes = [rig.start(name, *arguments) for name in NODES]
+    # The loop can outrun discovery, so hold it until the probe has heard from every node.
+    processes = [rig.start(name, *arguments) for name in ("simulator", "tracker")]
+    rig.status("/simulator")
+    rig.status("/tracker")
+    processes[0].send_signal(signal.SIGSTOP)
+    processes.append(rig.start("planner", *arguments))
+    rig.status("/planner")
+    processes[0].send_signal(signal.SIGCONT)
     run = recorder.run
     rig.until(lambda: all(part and part[-1].time == 50 for part in (run.estimates, run.truth)))
     rig.until(lambda: stamp_of(odometry[-1]) == 50)
