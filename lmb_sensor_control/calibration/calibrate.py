@@ -48,28 +48,32 @@ class _SensorFit:
 
 def calibrate(scans: Sequence[Scan], truth: Sequence[Truth] | None = None) -> Findings:
     """Estimate the sensors' and the targets' parameters from scans that are sorted by time."""
+    if truth is not None:
+        return _estimate(_tables(scans), paths_of(truth), None)
+    excerpt = scans[: _SCANS_TO_TRACK * len({scan.sensor_id for scan in scans})]
+    tables = _tables(excerpt)
+    config = _first_guess(tables)
+    for _ in range(_TRACKING_ROUNDS):
+        findings = _estimate(tables, _tracked_paths(excerpt, config), config)
+        config = Config({name: value for name, (value, _) in findings.items()})
+    return findings
+
+
+def _tables(scans: Sequence[Scan]) -> dict[str, Detections]:
+    """The detections of each sensor that has enough of them."""
     by_sensor: dict[str, list[Scan]] = {}
     for scan in scans:
         by_sensor.setdefault(scan.sensor_id, []).append(scan)
-    tables = {name: Detections.of(own) for name, own in by_sensor.items()}
     tables = {
         name: table
-        for name, table in tables.items()
+        for name, table in zip(by_sensor, map(Detections.of, by_sensor.values()), strict=True)
         if len(table.scan) >= _LEAST_MATCHES and len(np.unique(table.times)) >= 10
     }
     if not tables:
         raise InputError(
             f"calibration needs a sensor with 10 scans and {_LEAST_MATCHES} detections"
         )
-    if truth is not None:
-        return _estimate(tables, paths_of(truth), None)
-    config = _first_guess(tables)
-    excerpt = scans[: _SCANS_TO_TRACK * len(tables)]
-    tables = {name: table.until(excerpt[-1].time) for name, table in tables.items()}
-    for _ in range(_TRACKING_ROUNDS):
-        findings = _estimate(tables, _tracked_paths(excerpt, config), config)
-        config = Config({name: value for name, (value, _) in findings.items()})
-    return findings
+    return tables
 
 
 def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config | None) -> Findings:
@@ -114,7 +118,7 @@ def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config 
 def _fit_sensor(
     table: Detections, paths: list[Path], used: Config | None, name: str
 ) -> _SensorFit | None:
-    if not paths or len(table.scan) < _LEAST_MATCHES:
+    if not paths:
         return None
     model = sensors.view_of(table)
     sightings = Sightings.of(table, paths, RangeBearingSensor(model))

@@ -67,18 +67,6 @@ class Detections:
         """The usual time between scans."""
         return float(np.median(np.diff(np.unique(self.times))))
 
-    def until(self, time: float) -> "Detections":
-        """The scans up to `time`."""
-        scans = int(np.searchsorted(self.times, time, side="right"))
-        rows = self.scan < scans
-        return Detections(
-            self.times[:scans],
-            self.poses[:scans],
-            self.scan[rows],
-            self.polar[rows],
-            self.positions[rows],
-        )
-
     def nearest(
         self, scan: IntArray, positions: FloatArray, count: int
     ) -> tuple[IntArray, IntArray, FloatArray]:

@@ -52,6 +52,13 @@ def test_each_sensor_gets_its_own_growing_noise_and_runs_of_misses():
     assert config.sensor_for("lidar").hidden_fraction == 0
 
 
+def test_a_sensor_that_joins_after_the_tracked_excerpt_gets_no_group(monkeypatch):
+    monkeypatch.setattr("lmb_sensor_control.calibration.calibrate._SCANS_TO_TRACK", 20)
+    config = calibrated(recording(80)[0][:50] + recording(80, "camera")[0][50:])
+    assert config.sensors == {}
+    assert config.sensor.range_std == pytest.approx(0.5, rel=0.3)
+
+
 def test_too_little_or_unrelated_data_is_refused():
     scans, truth = recording(40)
     with pytest.raises(InputError, match="needs a sensor with 10 scans"):
