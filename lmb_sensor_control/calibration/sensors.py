@@ -36,7 +36,7 @@ def first_noise(sightings: Sightings, model: SensorParameters) -> SensorParamete
     errors = np.abs(sightings.errors[nearest])
     distance = np.hypot(errors[:, 0], errors[:, 1] * sightings.ranges[nearest])
     spread = 2 * np.sqrt(np.mean(errors[distance <= np.median(distance)] ** 2, axis=0))
-    return _with_noise(model, spread[0], spread[1])
+    return with_noise(model, spread[0], spread[1])
 
 
 def fit_sensor(
@@ -68,7 +68,8 @@ def is_uneven(
     return bool(false.sum() > 20 and counts.var() > 2.5 * counts.mean())
 
 
-def _with_noise(model: SensorParameters, range_std: float, bearing_std: float) -> SensorParameters:
+def with_noise(model: SensorParameters, range_std: float, bearing_std: float) -> SensorParameters:
+    """The model with this noise, kept within the parameters' bounds."""
     return replace(
         model, range_std=max(range_std, 1e-4), bearing_std=min(max(bearing_std, 1e-5), 1.0)
     )
@@ -98,7 +99,7 @@ def _fit_noise(
     bearing_std, lateral = split(1, lambda fixed, sideways, r: fixed**2 + (sideways / r) ** 2)
     scale = float(np.average(ranges, weights=weights))
     model = replace(model, range_std_growth=min(growth / scale, 1.0), lateral_std=lateral * scale)
-    return _with_noise(model, range_std, bearing_std)
+    return with_noise(model, range_std, bearing_std)
 
 
 def _fit_hiding(

@@ -1,12 +1,13 @@
 """Estimates of how targets move, arrive and leave."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.calibration.sensors import with_noise
 from lmb_sensor_control.calibration.sightings import Detections, Path
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
@@ -94,10 +95,7 @@ def noise_and_acceleration(
     logs = np.log([model.range_std, model.bearing_std, start])
     best = minimize(cost, logs, method="L-BFGS-B", bounds=[(x - 2, x + 2) for x in logs])
     range_std, bearing_std, acceleration = map(float, np.exp(best.x))
-    fitted = replace(
-        model, range_std=max(range_std, 1e-4), bearing_std=min(max(bearing_std, 1e-5), 1.0)
-    )
-    return fitted, acceleration
+    return with_noise(model, range_std, bearing_std), acceleration
 
 
 def _bends(
