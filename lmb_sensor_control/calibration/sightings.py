@@ -122,7 +122,7 @@ class Sightings:
             2 * np.pi * variances.prod(axis=1) ** 0.5
         )
         model = sensor.parameters
-        detection = model.detection_probability * (1 - model.hidden_fraction)
+        detection = model.detection_probability * model.visible_fraction
         odds = detection / (1 - detection) * density / sensor.clutter_intensity
         return propagate_beliefs(self.chance, self.detection, odds)
 

@@ -158,7 +158,7 @@ class Update:
         spread = prior + noise
         gain = prior @ inverse(spread)
         sensor = self.views.sensor
-        detection = sensor.detection_at_range(ranges) * (1 - sensor.parameters.hidden_fraction)
+        detection = sensor.detection_at_range(ranges) * sensor.parameters.visible_fraction
         density = ranges * normal_density(self._innovation, spread)
         likelihood = detection * density * (self.detection[..., track] > 0)
         return Bernoullis(likelihood, (gain @ self._innovation[..., None])[..., 0], gain @ noise)

@@ -50,7 +50,7 @@ class Views:
         # First as if the sensor faced each point, which is the same for all headings.
         origins = _before(self.origins, points)
         detection = self.sensor.detection_in_polar(origins, points, ranges, np.zeros(()))
-        detection *= 1 - self.sensor.parameters.hidden_fraction
+        detection *= self.sensor.parameters.visible_fraction
         if not self.sensor.all_round:
             yaws = _before(self.poses, points)[..., 2].astype(np.float32)
             ahead = east.astype(np.float32) * np.cos(yaws) + north.astype(np.float32) * np.sin(yaws)

@@ -46,7 +46,7 @@ class Channel:
         )
         if grid is not None:
             density = density + grid.intensity(look.positions)
-        detection = sensor.detection_at_range(ranges) * (1 - sensor.parameters.hidden_fraction)
+        detection = sensor.detection_at_range(ranges) * sensor.parameters.visible_fraction
         if sensor.occluder is not None and len(ranges):
             reach = sensor.parameters.max_range
             in_sight = sensor.occluder.line_of_sight(look.pose[:2], look.positions, reach)
@@ -66,7 +66,7 @@ class Channel:
         Hiding is a two-state Markov process, so a surplus over the mean decays exponentially.
         """
         model = look.sensor.parameters
-        mean = 1 - model.hidden_fraction
+        mean = model.visible_fraction
         decay = math.exp(-self._elapsed(look) / (mean * model.hidden_time))
         return np.minimum(np.maximum(mean + surplus * decay, 1e-9), 1.0)
 
@@ -84,7 +84,7 @@ class Channel:
             false = posterior.unexplained * (1 - birth_share)
             self.learned.learn(look.positions, false, claimed, self._elapsed(look), config.clutter)
         model = look.sensor.parameters
-        found = model.detection_probability * (1 - model.hidden_fraction)
+        found = model.detection_probability * model.visible_fraction
         self.undetected = self._undetected_at(look, config) * (1 - found)
         self.time = max(self.time, look.time)
 
@@ -105,4 +105,4 @@ def surplus_after_scan(
     chance that the target was detected.
     """
     if_missed = missed_existence(visible, np.minimum(detection / visible, 1.0))
-    return seen + (1 - seen) * if_missed - (1 - model.hidden_fraction)
+    return seen + (1 - seen) * if_missed - model.visible_fraction

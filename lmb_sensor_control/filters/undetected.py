@@ -52,7 +52,7 @@ class UndetectedGrid:
         high = np.clip(middle + reach, 0, size).astype(int)
         detection = sensor.detection_probability(pose, self._centres(low, high))
         counts = self.counts.copy()
-        counts[low[1] : high[1], low[0] : high[0]] *= 1 - detection * (1 - model.hidden_fraction)
+        counts[low[1] : high[1], low[0] : high[0]] *= 1 - detection * model.visible_fraction
         return replace(self, counts=counts)
 
     def intensity(self, positions: FloatArray) -> FloatArray:

@@ -70,6 +70,11 @@ class SensorParameters:
         if self.min_range >= self.max_range:
             raise InputError(f"min_range must be below max_range ({self.max_range:g})")
 
+    @property
+    def visible_fraction(self) -> float:
+        """Share of the time that a target in view is out of hiding."""
+        return 1 - self.hidden_fraction
+
 
 @dataclass(frozen=True)
 class MotionParameters:

@@ -27,7 +27,7 @@ class SimulatedSensor:
         self._model = model
         self._rng = rng
         self._hidden = rng.random(targets) < parameters.hidden_fraction
-        self._memory = math.exp(-period / parameters.hidden_time / (1 - parameters.hidden_fraction))
+        self._memory = math.exp(-period / parameters.hidden_time / parameters.visible_fraction)
 
     def detect(self, pose: FloatArray, targets: IntArray, positions: FloatArray) -> FloatArray:
         """Ranges and bearings (count, 2), in order of bearing, seen from the sensor's `pose`.
