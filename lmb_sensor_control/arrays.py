@@ -40,6 +40,12 @@ def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArra
     return source, np.arange(len(source)) + (starts - np.cumsum(counts) + counts)[source]
 
 
+def blocks(count: int, each: int, most: int) -> list[slice]:
+    """Cut `count` items of size `each` into blocks of about `most`. There is always one block."""
+    step = max(1, most // max(each, 1))
+    return [slice(first, first + step) for first in range(0, max(count, 1), step)]
+
+
 def transposed(matrices: FloatArray) -> FloatArray:
     """Transposed copies of (..., m, n), which NumPy multiplies faster than it does views."""
     return np.ascontiguousarray(matrices.swapaxes(-1, -2))

@@ -30,12 +30,14 @@ class Bernoullis:
 
     def weighted_moments(self, weights: FloatArray) -> FloatArray:
         """`weights` times 1, x, y, xx, xy, yx and yy: (..., components, 7). Mixtures add these."""
-        second = self.covariance + outer(self.offset)
-        moments = np.empty((*np.broadcast_shapes(weights.shape, second.shape[:-2]), 7))
-        moments[..., 0] = 1.0
-        moments[..., 1:3] = self.offset
-        moments[..., 3:] = second.reshape(*second.shape[:-2], 4)
-        return moments * weights[..., None]
+        x, y, spread = self.offset[..., 0], self.offset[..., 1], self.covariance
+        xy = (spread[..., 0, 1] + x * y) * weights
+        # Each moment is contiguous in memory, which makes arithmetic on it faster.
+        moments = np.empty((7, *xy.shape))
+        moments[0], moments[1], moments[2], moments[4:6] = weights, x * weights, y * weights, xy
+        moments[3] = (spread[..., 0, 0] + x * x) * weights
+        moments[6] = (spread[..., 1, 1] + y * y) * weights
+        return _last(moments, 1)
 
     @staticmethod
     def from_moments(moments: FloatArray) -> "Bernoullis":
@@ -50,8 +52,40 @@ def total_by(group: IntArray, values: FloatArray, size: int) -> FloatArray:
     """Sum `values` (positions, headings, pairs, ...) over the pairs of each of `size` groups."""
     batch = math.prod(values.shape[:2])
     slots = (np.arange(batch)[:, None] * size + group).ravel()
-    totals = group_sum(slots, values.reshape(len(slots), *values.shape[3:]), batch * size)
-    return totals.reshape(*values.shape[:2], size, *values.shape[3:])
+    columns = values.reshape(len(slots), math.prod(values.shape[3:])).T
+    totals = np.array([group_sum(slots, column, batch * size) for column in columns])
+    return totals.T.reshape(*values.shape[:2], size, *values.shape[3:])
+
+
+def gathered(covariances: FloatArray, rows: IntArray) -> tuple[FloatArray, ...]:
+    """xx, xy and yy (..., rows) of the chosen `covariances` (..., n, 2, 2)."""
+    return tuple(covariances[..., i, j].take(rows, -1) for i, j in ((0, 0), (0, 1), (1, 1)))
+
+
+def kalman_update(
+    prior: tuple[FloatArray, ...], noise: tuple[FloatArray, ...], innovation: FloatArray
+) -> Bernoullis:
+    """Positions given a measurement `innovation` (..., 2) away, with its density as existence.
+
+    The covariances come from `gathered`. NumPy is slow to multiply many small matrices.
+    """
+    (pxx, pxy, pyy), (rxx, rxy, ryy) = prior, noise
+    xx, xy, yy = pxx + rxx, pxy + rxy, pyy + ryy
+    product = xx * yy
+    scale = 1 / np.maximum(product - xy * xy, 1e-14 * product + 1e-100)
+    x, y = innovation[..., 0], innovation[..., 1]
+    u, v = (yy * x - xy * y) * scale, (xx * y - xy * x) * scale
+    density = np.exp(-0.5 * np.maximum(u * x + v * y, 0.0)) * np.sqrt(scale) / (2 * np.pi)
+    offset = np.array([pxx * u + pxy * v, pxy * u + pyy * v])
+    # In two dimensions, P (P + R)⁻¹ R = (|R| P + |P| R) / |P + R|.
+    of_prior, of_noise = (rxx * ryy - rxy * rxy) * scale, (pxx * pyy - pxy * pxy) * scale
+    xx, xy, yy = (of_prior * p + of_noise * r for p, r in zip(prior, noise, strict=True))
+    return Bernoullis(density, _last(offset, 1), _last(np.array([[xx, xy], [xy, yy]]), 2))
+
+
+def _last(array: FloatArray, axes: int) -> FloatArray:
+    """A view of `array` with its first `axes` axes at the end."""
+    return array.transpose(*range(axes, array.ndim), *range(axes))
 
 
 def outer(vectors: FloatArray) -> FloatArray:

@@ -35,9 +35,11 @@ class Measurements:
         xx, xy, yy = spread[..., 0, 0], spread[..., 0, 1], spread[..., 1, 1]
         longest = ((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)).max(axis=(0, 1))
         distances, found = self.nearest
-        track, rank = np.nonzero(distances**2 <= _GATE**2 * longest[:, None])
-        slots = max(self.present.shape[-1], 1)
-        return np.divmod(np.unique(track * slots + found[track, rank]), slots)
+        # A slot that lies elsewhere in each view is found once for each, but makes one pair.
+        near = np.sort(np.where(distances**2 <= _GATE**2 * longest[:, None], found, -1), axis=1)
+        first = near >= 0
+        first[:, 1:] &= near[:, 1:] != near[:, :-1]
+        return np.nonzero(first)[0], near[first]
 
 
 def ideal_measurements(forecast: Forecast, in_view: BoolArray) -> Measurements:

@@ -4,17 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, FloatArray
+from lmb_sensor_control.arrays import TINY, FloatArray, blocks
 from lmb_sensor_control.control.forecast import Forecast
 from lmb_sensor_control.control.measurements import sampled_measurements
 from lmb_sensor_control.control.objectives import Cost
 from lmb_sensor_control.control.update import Update
 from lmb_sensor_control.control.views import Views
+from lmb_sensor_control.filters.quadrature import WEIGHTS
 from lmb_sensor_control.filters.undetected import UndetectedGrid
 from lmb_sensor_control.models.motion import Motion
 from lmb_sensor_control.parameters.planning import PlannerParameters
 
-_POINTS_AT_ONCE = 250_000
+_POINTS_AT_ONCE = 100_000
 """Views are scored in batches of about this many points, to bound the memory."""
 
 
@@ -58,7 +59,9 @@ class Outlook:
             return costs, detection
         samples = self.parameters.measurement_samples
         seed = self.rng.integers(2**32) if samples else 0
-        for part in _batches(views, len(forecast.means) * forecast.points.shape[-2]):
+        # An update takes particles a few tracks at a time, so they need less room.
+        points = max(len(WEIGHTS), forecast.points.shape[-2] // 16)
+        for part in _batches(views, len(forecast.means) * points):
             tracks, some = forecast.take(part), views.take(part)
             update = Update(tracks, some, self.scale, self.parameters.cardinality_weight)
             detection[part] = update.detection
@@ -113,6 +116,4 @@ class Coverage:
 
 
 def _batches(views: Views, points: int) -> list[slice]:
-    positions, headings = views.shape
-    size = max(1, _POINTS_AT_ONCE // (headings * points))
-    return [slice(first, first + size) for first in range(0, positions, size)]
+    return blocks(views.shape[0], views.shape[1] * points, _POINTS_AT_ONCE)

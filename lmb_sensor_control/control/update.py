@@ -5,7 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray
-from lmb_sensor_control.control.bernoullis import Bernoullis, inverse, normal_density, total_by
+from lmb_sensor_control.control import points
+from lmb_sensor_control.control.bernoullis import (
+    Bernoullis,
+    gathered,
+    inverse,
+    kalman_update,
+    total_by,
+)
 from lmb_sensor_control.control.forecast import Forecast
 from lmb_sensor_control.control.measurements import Measurements, ideal_measurements
 from lmb_sensor_control.control.views import Views
@@ -54,8 +61,7 @@ class Update:
         existence = prior.existence * (1 - self.detection) / self._no_detection
         if self.forecast.particles is None:
             return Bernoullis(existence, prior.offset, prior.covariance)
-        # The floor keeps the predicted density where pD is 1 for every particle.
-        density = _weigh((1 + 1e-12) - self._point_detection, self.forecast.particle_moments)
+        density = points.missed(self.forecast, self._point_detection)
         return Bernoullis(existence, density.offset, density.covariance)
 
     @cached_property
@@ -114,7 +120,7 @@ class Update:
 
     @cached_property
     def _point_detection(self) -> FloatArray:
-        return self.views.detection(self.forecast.points)
+        return points.detection(self.forecast, self.views)
 
     @cached_property
     def _mean_in_view(self) -> BoolArray:
@@ -131,7 +137,7 @@ class Update:
     @cached_property
     def _innovation(self) -> FloatArray:
         track, slot = self._pairs
-        return self.measurements.positions[:, :, slot] - self.forecast.positions[track]
+        return self.measurements.positions.take(slot, 2) - self.forecast.positions.take(track, 0)
 
     @cached_property
     def _shares(self) -> FloatArray:
@@ -146,68 +152,26 @@ class Update:
     @cached_property
     def _conditioned(self) -> Bernoullis:
         """Each pair's density given its measurement, with ρ(z) in place of the existence."""
-        fit = self._fit_gaussians() if self.forecast.particles is None else self._fit_particles()
+        if self.forecast.particles is None:
+            fit = self._fit_gaussians()
+        else:
+            track, slot = self._pairs
+            places = self.measurements.positions[:, :, slot]
+            fit = points.measured(self.forecast, self.views, self._point_detection, track, places)
         likelihood = fit.existence * self.measurements.present[..., self._pairs[1]]
         return Bernoullis(likelihood, fit.offset, fit.covariance)
 
     def _fit_gaussians(self) -> Bernoullis:
         """A Kalman update in map coordinates, linearised at the measurement."""
         track, slot = self._pairs
-        ranges, noise = self.views.noise(self.measurements.positions[:, :, slot])
-        prior = self.predicted.covariance[:, :, track]
-        spread = prior + noise
-        gain = prior @ inverse(spread)
+        ranges, noise = self.views.noise(self.measurements.positions)
         sensor = self.views.sensor
-        detection = sensor.detection_at_range(ranges) * sensor.parameters.visible_fraction
-        density = ranges * normal_density(self._innovation, spread)
-        likelihood = detection * density * (self.detection[..., track] > 0)
-        return Bernoullis(likelihood, (gain @ self._innovation[..., None])[..., 0], gain @ noise)
-
-    def _fit_particles(self) -> Bernoullis:
-        """Weigh the particles by pD and by the likelihood in range and bearing.
-
-        This is the planner's hot spot. It works in single precision on offsets from each track's
-        mean, turned so that the first axis points from the sensor through the measurement.
-        """
-        track, slot = self._pairs
-        sight = np.stack(self.views.offsets(self.measurements.positions[:, :, slot]), axis=-1)
-        ranges = np.maximum(np.hypot(sight[..., 0], sight[..., 1]), 1e-9)
-        variances = np.stack(self.views.sensor.noise_variance(ranges))
-        axes = np.stack([sight, sight[..., ::-1] * (-1, 1)]) / ranges[..., None]
-        shifts = -(axes * self._innovation).sum(axis=-1, keepdims=True)
-        turns = _rows_first(np.concatenate([axes, shifts], axis=-1).astype(np.float32))
-        beyond, aside = turns @ self.forecast.particle_offsets[track]
-        measured = _rows_first(ranges[..., None].astype(np.float32))
-        sharpness = _rows_first((-0.5 / variances[..., None]).astype(np.float32))
-
-        ahead = measured + beyond
-        aside *= aside
-        distance = np.sqrt(ahead * ahead + aside)
-        radial = (beyond * (measured + ahead) + aside) / (distance + measured)
-        # θ² by a Padé form in tan(θ/2), which is within 0.1% up to 0.8 rad and needs no arctangent.
-        ahead += distance
-        aside += np.float32(1e-20)
-        angle = 6 * aside / (1.5 * ahead * ahead + aside)
-        exponent = radial * radial * sharpness[0] + angle * sharpness[1]
-        # The floor avoids denormal numbers, which are slow.
-        likelihood = np.exp(np.maximum(exponent, np.float32(-80)))
-        likelihood = np.moveaxis(likelihood, 0, 1).reshape(*ranges.shape, likelihood.shape[-1])
-        weights = likelihood * self._point_detection[:, :, track]
-        fit = _weigh(weights, self.forecast.particle_moments[track])
-        peak = 1 / (2 * np.pi * np.sqrt(variances.prod(axis=0)))
-        return Bernoullis(fit.existence * peak, fit.offset, fit.covariance)
+        scale = sensor.detection_at_range(ranges) * sensor.parameters.visible_fraction * ranges
+        fit = kalman_update(
+            gathered(self.predicted.covariance, track), gathered(noise, slot), self._innovation
+        )
+        likelihood = fit.existence * scale.take(slot, -1) * (self.detection > 0).take(track, -1)
+        return Bernoullis(likelihood, fit.offset, fit.covariance)
 
     def _by_slot(self, values: FloatArray) -> FloatArray:
         return total_by(self._pairs[1], values, self.measurements.present.shape[-1])
-
-
-def _rows_first(values: np.ndarray) -> np.ndarray:
-    """(..., positions, headings, rows, k) as (..., rows, views, k), for products row by row."""
-    *leading, positions, headings, rows, size = values.shape
-    return values.reshape(*leading, positions * headings, rows, size).swapaxes(-2, -3)
-
-
-def _weigh(factors: FloatArray, particle_moments: FloatArray) -> Bernoullis:
-    """Total weight and moments of particles scaled by `factors` (..., rows, particles)."""
-    moments = (_rows_first(factors) @ particle_moments.swapaxes(1, 2)).swapaxes(0, 1)
-    return Bernoullis.from_moments(moments.reshape(*factors.shape[:-1], 7))
