@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray
-from lmb_sensor_control.models.occupancy import INSCRIBED, OccupancyMap, inside_polygon
+from lmb_sensor_control.models.occupancy import OccupancyMap, inside_polygon
 from lmb_sensor_control.models.routes import Routes
 
 _LINE_SAMPLES = 9
-_CELLS_AT_ONCE = 500_000
 _FAN_FRACTIONS = np.linspace(1.0, 0.25, 10)
 _SNAP_FRACTIONS = np.array([0.05, 0.1, 0.2, 0.4, 0.7, 1.0])
 
@@ -97,21 +96,7 @@ class Ground:
 
     @cached_property
     def _roads(self) -> OccupancyMap | None:
-        """The map cut down to the workspace, with the cells outside it closed to routes."""
-        occupancy = self.occupancy
-        if occupancy is None or not len(self.workspace):
-            return occupancy
-        size, outline = occupancy.resolution, occupancy.to_grid(self.workspace)
-        limit = np.array(occupancy.cells.shape[::-1])
-        low = np.clip((outline.min(axis=0) - self.radius) // size - 1, 0, limit - 1).astype(int)
-        high = np.clip((outline.max(axis=0) + self.radius) // size + 2, low + 1, limit).astype(int)
-        cells = occupancy.cells[low[1] : high[1], low[0] : high[0]].copy()
-        xs, ys = ((np.arange(low[axis], high[axis]) + 0.5) * size for axis in (0, 1))
-        for rows in np.array_split(np.arange(len(ys)), 1 + cells.size // _CELLS_AT_ONCE):
-            inside = inside_polygon(outline, np.stack(np.meshgrid(xs, ys[rows]), axis=-1))
-            cells[rows] = np.where(inside, cells[rows], np.maximum(cells[rows], INSCRIBED))
-        origin = np.append(occupancy.from_grid(low * size), occupancy.origin[2])
-        return OccupancyMap(cells, size, origin)
+        return self.occupancy and self.occupancy.within(self.workspace, self.radius)
 
     def _lengths(self, start: FloatArray, places: FloatArray, routes: Routes | None) -> FloatArray:
         lengths = routes.distance(places) if routes else np.linalg.norm(places - start, axis=-1)

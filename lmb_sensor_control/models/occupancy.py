@@ -17,6 +17,7 @@ INSCRIBED = 99
 LETHAL = 100
 
 _ROUNDING = 1e-6
+_CELLS_AT_ONCE = 500_000
 
 
 def check_map_size(rows: int, columns: int) -> None:
@@ -69,6 +70,30 @@ class OccupancyMap:
         on_map = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
         index = np.where(on_map, np.floor(y) * columns + np.floor(x), 0).astype(np.int64)
         return np.where(on_map, self.cells.take(index), UNKNOWN)
+
+    @functools.cached_property
+    def passable(self) -> BoolArray:
+        """The cells (rows, columns) that are known, and neither inscribed nor lethal."""
+        return (self.cells >= 0) & (self.cells < INSCRIBED)
+
+    def within(self, workspace: FloatArray, margin: float) -> "OccupancyMap":
+        """The map cut down to a `workspace` (corners, 2), which may be empty, and a `margin`.
+
+        The cells outside the workspace are closed to routes.
+        """
+        if not len(workspace):
+            return self
+        size, outline = self.resolution, self.to_grid(workspace)
+        limit = np.array(self.cells.shape[::-1])
+        low = np.clip((outline.min(axis=0) - margin) // size - 1, 0, limit - 1).astype(int)
+        high = np.clip((outline.max(axis=0) + margin) // size + 2, low + 1, limit).astype(int)
+        cells = self.cells[low[1] : high[1], low[0] : high[0]].copy()
+        xs, ys = ((np.arange(low[axis], high[axis]) + 0.5) * size for axis in (0, 1))
+        for rows in np.array_split(np.arange(len(ys)), 1 + cells.size // _CELLS_AT_ONCE):
+            inside = inside_polygon(outline, np.stack(np.meshgrid(xs, ys[rows]), axis=-1))
+            cells[rows] = np.where(inside, cells[rows], np.maximum(cells[rows], INSCRIBED))
+        origin = np.append(self.from_grid(low * size), self.origin[2])
+        return OccupancyMap(cells, size, origin)
 
     def line_of_sight(
         self, origins: FloatArray, positions: FloatArray, reach: float = math.inf
