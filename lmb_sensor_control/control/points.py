@@ -1,6 +1,6 @@
 """The work on each particle or quadrature point of the tracks: the planner's hot spot.
 
-It goes a few tracks at a time. `chances` is pD at each point, (positions, headings, tracks, points).
+`chances` is pD at each point, (positions, headings, tracks, points).
 """
 
 import math
@@ -13,7 +13,7 @@ from lmb_sensor_control.control.forecast import Forecast
 from lmb_sensor_control.control.views import Views
 
 _POINTS_AT_ONCE = 40_000
-"""Arrays of this size stay in the processor's cache."""
+"""The work goes a few tracks at a time, because arrays of this size stay in the cache."""
 
 
 def detection(forecast: Forecast, views: Views) -> FloatArray:

@@ -47,10 +47,8 @@ class Channel:
         if grid is not None:
             density = density + grid.intensity(look.positions)
         detection = sensor.detection_at_range(ranges) * sensor.parameters.visible_fraction
-        if sensor.occluder is not None and len(ranges):
-            reach = sensor.parameters.max_range
-            in_sight = sensor.occluder.line_of_sight(look.pose[:2], look.positions, reach)
-            detection = detection * np.where(in_sight, 1.0, _MAP_DOUBT)
+        if sensor.occluder is not None:
+            detection = detection * np.where(look.in_sight, 1.0, _MAP_DOUBT)
         return density * ranges * detection
 
     def clutter_intensity(self, look: Look, config: Config) -> FloatArray:

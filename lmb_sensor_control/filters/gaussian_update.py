@@ -20,6 +20,10 @@ from lmb_sensor_control.parameters.tracking import FilterParameters
 _LEAST_SHARE = 1e-4
 """Hypotheses below this share of their track's density are dropped."""
 
+_SHADOW_DOUBT = 0.02
+"""Weight of a detection behind a mapped obstacle. A vague track leaves it as clutter, and a sharp
+one still takes it, as where the map is wrong."""
+
 _UNIT_SQUARES = (UNIT_POINTS[:, :, None] * UNIT_POINTS[:, None, :]).reshape(-1, 4)
 
 
@@ -80,6 +84,8 @@ class Innovations:
         )
         density = np.exp(-squared / 2) * lever / (2 * np.pi * np.sqrt(determinant))
         likelihood = (squared <= gate**2) * density * look.sensor.detection_at_range(distance)
+        if look.sensor.occluder is not None:
+            likelihood *= np.where(look.in_sight[chosen], 1.0, _SHADOW_DOUBT)
         return cls(direction, residual, noise, precision, likelihood)
 
     def correct(

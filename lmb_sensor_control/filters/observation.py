@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.models.geometry import to_positions, wrap_angle
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.models.sensor import RangeBearingSensor
@@ -35,6 +36,16 @@ class Look:
         detections[:, 1] = wrap_angle(detections[:, 1])
         detections = detections[np.lexsort(detections.T)]
         return cls(scan.time, sensor, scan.pose, detections, to_positions(scan.pose, detections))
+
+    @cached_property
+    def in_sight(self) -> BoolArray:
+        """Whether the map leaves a line of sight to each detection, (m,)."""
+        occluder = self.sensor.occluder
+        if occluder is None or not len(self.positions):
+            return np.ones(len(self.positions), dtype=bool)
+        return occluder.line_of_sight(
+            self.pose[:2], self.positions, self.sensor.parameters.max_range
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -148,6 +148,21 @@ def test_one_detection_behind_a_wall_leaves_no_track_but_many_do():
     assert tracker.estimates().labels.tolist() == [1]
 
 
+def test_a_vague_track_leaves_a_false_detection_that_the_map_rules_out():
+    cells = np.zeros((40, 40), dtype=np.int8)
+    cells[21:, 25] = 100  # From y = 0.5 up, so its shadow starts at y = 1 where x = 5.
+
+    def found(occlusion):
+        config = BASE.with_values({"map.occlusion": occlusion, "sensor.clutter_rate": 30})
+        tracker = Tracker(config, OccupancyMap(cells, 0.5, np.array([-10.0, -10.0, 0.0])))
+        for one in [*walk(12), scan(10.0, (6, 2))]:
+            tracker.update(one)
+        return tracker.belief().tracks.densities.moments()[0][0, 0]
+
+    assert found(occlusion=True) == pytest.approx(5, abs=0.1)
+    assert found(occlusion=False) > 5.4
+
+
 def test_a_birth_rate_below_the_pruning_threshold_still_starts_tracks():
     assert labels(run(walk(12), birth__rate=1e-5, birth__initial_count=0)) == {1}
 
