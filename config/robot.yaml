@@ -70,6 +70,12 @@
     search:
       enabled: false          # true: explore the workspace or the map, and look for new people
 
+    # On a static map, unseen people can follow the aisles and not go through the shelves.
+    # walking:
+    #   enabled: true
+    #   doors: [0.5, 3,  0.5, 4]    # line segments, in free space, where people come and go
+    #   stops: [2, 7,  9, 7]        # and where they pause; leave it out for anywhere
+
     planner:
       objective: peecs
       period: 1.0             # Nav2 replans once a second, so deciding more often gains nothing

@@ -8,6 +8,7 @@ import numpy as np
 from lmb_sensor_control.arrays import BoolArray
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.channel import Channel, surplus_after_scan
+from lmb_sensor_control.filters.coasting import Coasting
 from lmb_sensor_control.filters.history import History, Labeller
 from lmb_sensor_control.filters.lmb import Posterior
 from lmb_sensor_control.filters.observation import Look
@@ -20,6 +21,7 @@ from lmb_sensor_control.filters.recursion import (
     update_tracks,
     with_births,
 )
+from lmb_sensor_control.filters.reporting import reported_states, worth_reporting
 from lmb_sensor_control.filters.tracks import Belief, Tracks
 from lmb_sensor_control.filters.undetected import SearchModel, UndetectedGrid
 from lmb_sensor_control.limits import MAX_SENSORS
@@ -48,6 +50,7 @@ class Tracker:
         self._config = config
         self._traffic: Traffic | None = None
         self._undetected: UndetectedGrid | None = None
+        self._coasting: Coasting | None = None
         self._configure(config, occupancy)
         self.reset()
 
@@ -66,6 +69,8 @@ class Tracker:
         self._channels: dict[str, Channel] = {}
         self._traffic = Traffic(config.birth.cell_size) if config.birth.learn else None
         self._undetected = self._search.initial() if self._search else None
+        if self._coasting:
+            self._coasting.reset()
 
     def reconfigure(self, config: Config) -> None:
         """Change parameters and keep the tracks. A new kind of filter or state resets them."""
@@ -75,7 +80,7 @@ class Tracker:
             self.reset()
 
     def set_map(self, occupancy: OccupancyMap | None) -> None:
-        """Use another map for line of sight and for the search grid."""
+        """Use another map for line of sight, the search grid and the walks."""
         self._configure(self._config, occupancy)
 
     def update(self, scan: Scan) -> bool:
@@ -114,7 +119,10 @@ class Tracker:
         channel.record(look, posterior, share, config)
         self._channels[scan.sensor_id] = channel
         self._undetected = grid.after_scan(look.sensor, look.pose) if grid else None
+        before = self._tracks, self._history.unseen
         self._keep(transported(tracks, motion, lag), history)
+        if self._coasting:
+            self._tracks = self._coasting.follow(*before, posterior, self._tracks, dt, motion)
         self._time = self._time if lag else float(scan.time)
         return True
 
@@ -122,7 +130,7 @@ class Tracker:
         """The reported tracks, in the order of their labels."""
         rows = np.flatnonzero(self._reported())
         tracks = self._tracks.take(rows[np.argsort(self._tracks.labels[rows])])
-        means, covariances = tracks.densities.moments()
+        means, covariances = reported_states(tracks.densities, self._config.report)
         return Estimates(
             self._time or 0.0, tracks.labels, tracks.existence, means[:, :4], covariances[:, :4, :4]
         )
@@ -133,6 +141,7 @@ class Tracker:
 
     def _configure(self, config: Config, occupancy: OccupancyMap | None) -> None:
         self._search = SearchModel(config, occupancy) if config.search.enabled else None
+        self._coasting = Coasting.of(config, occupancy, self._coasting)
         self._config, self._occupancy, self._predictor = config, occupancy, Predictor(config)
         if self._search is None:
             self._undetected = None
@@ -195,11 +204,7 @@ class Tracker:
         self._tracks, self._history = self._labeller.label(tracks, history.confirmed), history
 
     def _reported(self) -> BoolArray:
-        limit = self._config.report.max_position_std
-        if limit == 0:
-            return self._history.confirmed
-        covariances = self._tracks.densities.moments()[1]
-        return self._history.confirmed & (covariances[:, 0, 0] + covariances[:, 1, 1] <= limit**2)
+        return self._history.confirmed & worth_reporting(self._tracks, self._config.report)
 
 
 def _layout(config: Config) -> tuple[str, int, str]:

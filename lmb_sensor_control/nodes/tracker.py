@@ -29,7 +29,7 @@ from lmb_sensor_control.perception.placement import placed_detections
 
 _GROUPS = (
     *("sensor", "sensors", "motion", "birth", "birth_terms", "clutter", "filter", "report"),
-    *("map", "search", "robots"),
+    *("map", "search", "walking", "robots"),
 )
 
 

@@ -19,6 +19,7 @@ GROUPS: dict[str, type] = {
     "report": tracking.ReportParameters,
     "map": world.MapParameters,
     "search": world.SearchParameters,
+    "walking": world.WalkingParameters,
     "planner": planning.PlannerParameters,
     "platform": planning.PlatformParameters,
     "world": world.WorldParameters,
@@ -60,6 +61,7 @@ class Config:
         self.report = self._group(tracking.ReportParameters, "report")
         self.map = self._group(world.MapParameters, "map")
         self.search = self._group(world.SearchParameters, "search")
+        self.walking = self._group(world.WalkingParameters, "walking")
         self.planner = self._group(planning.PlannerParameters, "planner")
         self.platform = self._group(planning.PlatformParameters, "platform")
         self.world = self._group(world.WorldParameters, "world")

@@ -229,3 +229,11 @@ class ReportParameters:
         "A track less certain than this (root of σx² + σy²) is kept but not reported. 0: no limit.",
         at_least=0,
     )
+    cutoff: float = parameter(
+        0.0,
+        "m",
+        "Report a track only while that lowers the expected squared GOSPA with this cutoff, and "
+        "at the place that lowers it most. 0: report it at its mean.",
+        at_least=0,
+        at_most=MAX_COORDINATE,
+    )

@@ -1,4 +1,4 @@
-"""Parameters of the map, the search grid and the simulated world."""
+"""Parameters of the map, the search grid, the ways of walkers and the simulated world."""
 
 from dataclasses import dataclass
 
@@ -81,6 +81,49 @@ class SearchParameters:
         "How fast unseen targets spread: half their squared speed, times the time for which they "
         "hold a course.",
         at_least=0,
+    )
+
+
+@dataclass(frozen=True)
+class WalkingParameters:
+    """What the tracker expects of people who walk from place to place on the map."""
+
+    enabled: bool = parameter(
+        False,
+        "",
+        "A track that is out of sight follows the routes round the obstacles. It needs a map and "
+        "`lmb-gaussian`.",
+        live=False,
+    )
+    speed: float = parameter(
+        1.2, "m/s", "Usual walking speed.", at_least=0.1, at_most=100, live=False
+    )
+    clearance: float = parameter(
+        0.4, "m", "Distance that people keep from obstacles.", at_least=0.1, at_most=10, live=False
+    )
+    doors: tuple[float, ...] = parameter(
+        (),
+        "m",
+        "Line segments x1, y1, x2, y2 where people come in and leave, each equally often. Empty: "
+        "they stay.",
+        multiple_of=4,
+        live=False,
+        **_ON_EARTH,
+    )
+    stops: tuple[float, ...] = parameter(
+        (),
+        "m",
+        "Line segments x1, y1, x2, y2 along which people pause, each equally often. Empty: "
+        "anywhere.",
+        multiple_of=4,
+        live=False,
+        **_ON_EARTH,
+    )
+    stop_count: float = parameter(
+        1.0, "", "Mean number of pauses between two doors.", at_least=0, at_most=100, live=False
+    )
+    stop_time: float = parameter(
+        5.0, "s", "Mean length of a pause.", above=0, at_most=3600, live=False
     )
 
 

@@ -28,6 +28,7 @@ parameters = st.fixed_dictionaries(
         "motion.survival_probability": st.sampled_from([0.99, 1.0]),
         "motion.velocity_decay": st.sampled_from([0.0, 1.0]),
         "birth_terms.door.probability": st.sampled_from([0.0, 0.1, 1.0]),
+        "report.cutoff": st.sampled_from([0.0, 1e-300, 2.0]),
         "birth.learn": st.booleans(),
         "clutter.learn": st.booleans(),
         "filter.particles": st.just(40),
