@@ -49,11 +49,27 @@
     platform: {max_speed: 1.0, max_turn_rate: 1.5, radius: 0.3, standoff: 1.0}
 
     filter: {type: lmb-gaussian, components: 1, prune_existence: 0.02, tentative_timeout: 3.0}
-    motion: {acceleration_std: 0.28, velocity_decay: 0.08, survival_probability: 0.98}
+    motion: {acceleration_std: 0.2, velocity_decay: 0.08, survival_probability: 0.99}
+    # The tracker is told the doors and the faces of the shelves, as a site's owner could tell it.
+    walking:
+      enabled: true
+      speed: 1.0
+      doors: [0.5, 9.2, 0.5, 10.8,   29.5, 13.2, 29.5, 14.8,   14.2, 0.5, 15.8, 0.5]
+      stop_count: 2.0
+      stop_time: 8.0
+      stops: [
+        4.5, 2.8, 13.0, 2.8,     4.5, 5.2, 13.0, 5.2,
+        4.5, 6.8, 13.0, 6.8,     4.5, 9.2, 13.0, 9.2,
+        4.5, 10.8, 13.0, 10.8,   4.5, 13.2, 13.0, 13.2,
+        4.5, 14.8, 13.0, 14.8,   4.5, 17.2, 13.0, 17.2,
+        17.0, 2.8, 25.5, 2.8,    17.0, 5.2, 25.5, 5.2,
+        17.0, 6.8, 25.5, 6.8,    17.0, 9.2, 25.5, 9.2,
+        17.0, 10.8, 25.5, 10.8,  17.0, 13.2, 25.5, 13.2,
+        17.0, 14.8, 25.5, 14.8,  17.0, 17.2, 25.5, 17.2]
     birth: {rate: 0.005, initial_count: 0.0, speed_std: 0.7}   # the search grid gives most births
     report:
       confirm_existence: 0.8
-      max_position_std: 1.6         # a vaguer track is kept, but would likely miss the cutoff
+      cutoff: 2.0                   # a track that would likely miss it is kept, but not reported
     # Most people without a track were seen before and lost. So the grid's births stand for them
     # too, and fall along the main aisles, not at the doors.
     search:
@@ -67,7 +83,8 @@
 
     planner:
       objective: gospa
-      horizon: 4
+      period: 0.6                   # the views before and after the sharpest turn then overlap
+      horizon: 6
       directions: 4
       rings: 1
       search_weight: 1.3
