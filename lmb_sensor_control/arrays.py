@@ -46,6 +46,16 @@ def blocks(count: int, each: int, most: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, max(count, 1), step)]
 
 
+def keep_freed_memory() -> None:
+    """Have the C library keep the memory that one block of work frees, for the next block.
+
+    glibc returns freed memory to the system above twice the largest allocation freed so far, and
+    to fault it in again costs half as much as the work. This array raises that limit to 32 MiB for
+    the process. It is never written, so it takes no memory itself.
+    """
+    np.empty(16 << 20, dtype=np.uint8)
+
+
 def transposed(matrices: FloatArray) -> FloatArray:
     """Transposed copies of (..., m, n), which NumPy multiplies faster than it does views."""
     return np.ascontiguousarray(matrices.swapaxes(-1, -2))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.arrays import FloatArray, keep_freed_memory
 from lmb_sensor_control.control import aims
 from lmb_sensor_control.control.commands import Commands, Others
 from lmb_sensor_control.control.forecast import PRE_ESTIMATE_EXISTENCE, Forecast
@@ -50,6 +50,7 @@ class Planner:
     """Chooses where each robot goes next, from a tracker's belief."""
 
     def __init__(self, config: Config, occupancy: OccupancyMap | None = None) -> None:
+        keep_freed_memory()
         self._occupancy = occupancy
         self.reconfigure(config)
         self.reset()
