@@ -71,8 +71,7 @@ def kalman_update(
     """
     (pxx, pxy, pyy), (rxx, rxy, ryy) = prior, noise
     xx, xy, yy = pxx + rxx, pxy + rxy, pyy + ryy
-    product = xx * yy
-    scale = 1 / np.maximum(product - xy * xy, 1e-14 * product + 1e-100)
+    scale = 1 / _determinant(xx, xy, yy)
     x, y = innovation[..., 0], innovation[..., 1]
     u, v = (yy * x - xy * y) * scale, (xx * y - xy * x) * scale
     density = np.exp(-0.5 * np.maximum(u * x + v * y, 0.0)) * np.sqrt(scale) / (2 * np.pi)
@@ -100,8 +99,12 @@ def trace(matrices: FloatArray) -> FloatArray:
 
 def determinant(matrices: FloatArray) -> FloatArray:
     """Determinant of covariances (..., 2, 2), kept above zero."""
-    product = matrices[..., 0, 0] * matrices[..., 1, 1]
-    return np.maximum(product - matrices[..., 0, 1] ** 2, 1e-14 * product + 1e-100)
+    return _determinant(matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 1])
+
+
+def _determinant(xx: FloatArray, xy: FloatArray, yy: FloatArray) -> FloatArray:
+    product = xx * yy
+    return np.maximum(product - xy * xy, 1e-14 * product + 1e-100)
 
 
 def inverse(matrices: FloatArray) -> FloatArray:

@@ -32,10 +32,14 @@ class GaussianMixtures:
     def __len__(self) -> int:
         return int(self.owner[-1]) + 1 if len(self.owner) else 0
 
+    def components(self, indices: IntArray) -> tuple[IntArray, IntArray]:
+        """For each component of the chosen tracks: its track's place in `indices`, and its row."""
+        counts = np.bincount(self.owner)
+        return expand_ranges((np.cumsum(counts) - counts)[indices], counts[indices])
+
     def take(self, indices: IntArray) -> "GaussianMixtures":
         """The mixtures of the chosen tracks, in that order."""
-        counts = np.bincount(self.owner)
-        owner, rows = expand_ranges((np.cumsum(counts) - counts)[indices], counts[indices])
+        owner, rows = self.components(indices)
         return GaussianMixtures(owner, self.weights[rows], self.means[rows], self.covariances[rows])
 
     def concatenate(self, other: "GaussianMixtures") -> "GaussianMixtures":

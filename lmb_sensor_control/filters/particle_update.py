@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.arrays import FloatArray, IntArray, blocks
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.gating import Gates
 from lmb_sensor_control.filters.observation import Look, Observation
@@ -78,9 +78,7 @@ def observe_particles(
     range_variance, bearing_variance = sensor.noise_variance(look.detections[:, :1])
     peak = 1 / (2 * np.pi * np.sqrt(range_variance * bearing_variance))
     detected = np.empty((len(track), count))
-    step = max(_BLOCK // count, 1)
-    for start in range(0, len(track), step):
-        block = slice(start, start + step)
+    for block in blocks(len(track), count, _BLOCK):
         rows, chosen = track[block], measurement[block]
         squared = (ranges[rows] - look.detections[chosen, :1]) ** 2 / range_variance[chosen]
         turn = wrap_angle(bearings[rows] - look.detections[chosen, 1:])

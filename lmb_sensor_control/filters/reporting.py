@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from lmb_sensor_control.arrays import (
-    TINY,
-    BoolArray,
-    FloatArray,
-    expand_ranges,
-    group_argmax,
-    group_sum,
-)
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, group_argmax, group_sum
 from lmb_sensor_control.filters.gaussians import GaussianMixtures
 from lmb_sensor_control.filters.tracks import Densities, Tracks
 from lmb_sensor_control.parameters.tracking import ReportParameters
@@ -58,8 +51,7 @@ def _best_guesses(densities: Densities, cutoff: float) -> tuple[FloatArray, Floa
     def worth(rows: np.ndarray | slice, guesses: np.ndarray) -> FloatArray:
         return peaks[rows] * np.maximum(1 - height[rows] * np.abs(places[rows] - guesses) ** 2, 0)
 
-    counts = np.bincount(owner, minlength=size)
-    start, other = expand_ranges((np.cumsum(counts) - counts)[owner], counts[owner])
+    start, other = densities.components(owner)
     best = group_argmax(owner, group_sum(start, worth(other, places[start]), len(owner)), size)
     guesses, shares = means[best], worth(slice(None), places[best][owner])
     for _ in range(_MEAN_SHIFTS):

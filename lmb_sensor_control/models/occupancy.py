@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from lmb_sensor_control.arrays import BoolArray, FloatArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray, blocks
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.limits import MAX_COORDINATE, MAX_MAP_CELLS
 from lmb_sensor_control.models.routes import Roadmap, Routes
@@ -74,7 +74,7 @@ class OccupancyMap:
     @functools.cached_property
     def passable(self) -> BoolArray:
         """The cells (rows, columns) that are known, and neither inscribed nor lethal."""
-        return (self.cells >= 0) & (self.cells < INSCRIBED)
+        return _passable(self.cells)
 
     def within(self, workspace: FloatArray, margin: float) -> "OccupancyMap":
         """The map cut down to a `workspace` (corners, 2), which may be empty, and a `margin`.
@@ -89,7 +89,7 @@ class OccupancyMap:
         high = np.clip((outline.max(axis=0) + margin) // size + 2, low + 1, limit).astype(int)
         cells = self.cells[low[1] : high[1], low[0] : high[0]].copy()
         xs, ys = ((np.arange(low[axis], high[axis]) + 0.5) * size for axis in (0, 1))
-        for rows in np.array_split(np.arange(len(ys)), 1 + cells.size // _CELLS_AT_ONCE):
+        for rows in blocks(len(ys), len(xs), _CELLS_AT_ONCE):
             inside = inside_polygon(outline, np.stack(np.meshgrid(xs, ys[rows]), axis=-1))
             cells[rows] = np.where(inside, cells[rows], np.maximum(cells[rows], INSCRIBED))
         origin = np.append(self.from_grid(low * size), self.origin[2])
@@ -112,9 +112,8 @@ class OccupancyMap:
 
     def is_free(self, positions: FloatArray, radius: float) -> BoolArray:
         """Whether a robot of this radius can stand at `positions` (..., 2)."""
-        values = self.values(positions)
         roomy = self._outline_distance(self.to_grid(positions), radius) >= radius - _ROUNDING
-        return (values >= 0) & (values < INSCRIBED) & roomy
+        return _passable(self.values(positions)) & roomy
 
     def is_blocked(self, starts: FloatArray, ends: FloatArray) -> BoolArray:
         """Whether the straight lines from `starts` to `ends` (..., 2) meet a lethal cell."""
@@ -171,6 +170,10 @@ class OccupancyMap:
         buried = lethal[:-2, 1:-1] & lethal[2:, 1:-1] & lethal[1:-1, :-2] & lethal[1:-1, 2:]
         cells = np.argwhere(lethal[1:-1, 1:-1] & ~buried)[:, ::-1]
         return cKDTree((cells + 0.5) * self.resolution, balanced_tree=False) if len(cells) else None
+
+
+def _passable(cells: np.ndarray) -> BoolArray:
+    return (cells >= 0) & (cells < INSCRIBED)
 
 
 def inside_polygon(polygon: FloatArray, positions: FloatArray) -> BoolArray:
