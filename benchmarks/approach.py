@@ -8,7 +8,7 @@ import argparse
 import numpy as np
 
 from lmb_sensor_control.evaluation.study import confidence_interval
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.parameters.reader import load_config
 from lmb_sensor_control.sim.loop import run_closed_loop, seeded
 
 

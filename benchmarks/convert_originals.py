@@ -18,8 +18,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmb_sensor_control.files.detections import write_detections
-from lmb_sensor_control.files.truth import write_truth
+from lmb_sensor_control.files.tables.detections import write_detections
+from lmb_sensor_control.files.tables.truth import write_truth
 from lmb_sensor_control.models.geometry import range_and_bearing, wrap_angle
 from lmb_sensor_control.models.records import Scan, Truth
 

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
-from lmb_sensor_control.nodes.conversions import header_at, pose_message
+from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
 
 STEP_TIME = 0.1
 LIDAR_RANGE = 5.0

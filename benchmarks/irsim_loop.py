@@ -18,11 +18,11 @@ from matplotlib.patches import Circle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
-from lmb_sensor_control.nodes.detector import DetectorNode
+from lmb_sensor_control.nodes.common.main import loopback_environment
+from lmb_sensor_control.nodes.detector.node import DetectorNode
 from lmb_sensor_control.nodes.go_to_goal import GoToGoalNode
-from lmb_sensor_control.nodes.main import loopback_environment
-from lmb_sensor_control.nodes.planner import PlannerNode
-from lmb_sensor_control.nodes.tracker import TrackerNode
+from lmb_sensor_control.nodes.planner.node import PlannerNode
+from lmb_sensor_control.nodes.tracker.node import TrackerNode
 
 from lmb_sensor_control.msg import TrackArray  # isort: skip
 

@@ -19,10 +19,10 @@ from rosbags.highlevel import AnyReader
 
 from benchmarks.laser_paste import cut, paste
 from lmb_sensor_control import Tracker, load_config, track_scans
-from lmb_sensor_control.files.bag import read_bag
-from lmb_sensor_control.perception.detector import LaserDetector
+from lmb_sensor_control.files.bags.reader import read_bag
+from lmb_sensor_control.perception.laser.detector import LaserDetector
+from lmb_sensor_control.perception.laser.sweep import Sweep
 from lmb_sensor_control.perception.messages import laser_of
-from lmb_sensor_control.perception.sweep import Sweep
 
 CONFIG = Path(__file__).parents[1] / "config" / "robot.yaml"
 GATE = 0.75

@@ -7,8 +7,8 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial import cKDTree
 
 from lmb_sensor_control.models.geometry import compose, invert
-from lmb_sensor_control.perception.ego_motion import EgoMotion
-from lmb_sensor_control.perception.matching import as_pairs
+from lmb_sensor_control.perception.laser.ego_motion import EgoMotion
+from lmb_sensor_control.perception.laser.matching import as_pairs
 
 SOURCE_PERIOD = 0.1
 STANDING = slice(5, 45)

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.convert_originals import field
-from lmb_sensor_control.files.detections import write_detections
+from lmb_sensor_control.files.tables.detections import write_detections
 
 
 def measure(detections: Path, config: Path) -> tuple[float, float]:

@@ -35,11 +35,11 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
-from lmb_sensor_control.files.config import load_config
 from lmb_sensor_control.files.maps import read_map
-from lmb_sensor_control.nodes.conversions import header_at, pose_message
-from lmb_sensor_control.nodes.main import loopback_environment
-from lmb_sensor_control.perception.laser_bank import LaserBank
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
+from lmb_sensor_control.nodes.common.main import loopback_environment
+from lmb_sensor_control.perception.laser.bank import LaserBank
 from lmb_sensor_control.perception.messages import pose_of, stamp_seconds
 from lmb_sensor_control.perception.placement import Placement
 from lmb_sensor_control.sim.furnished_sdf import LASER_RANGE

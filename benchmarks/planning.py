@@ -17,7 +17,7 @@ from lmb_sensor_control.arrays import keep_freed_memory
 from lmb_sensor_control.control.planning.planner import Planner
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
 from lmb_sensor_control.densities.particles import Particles
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.parameters.reader import load_config
 from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.belief import Belief

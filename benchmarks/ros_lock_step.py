@@ -13,9 +13,9 @@ import numpy as np
 from tqdm import trange
 
 from lmb_sensor_control.evaluation.scoring import score
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.nodes.common.main import loopback_environment, ros_session
 from lmb_sensor_control.nodes.demo import run_in_lock_step
-from lmb_sensor_control.nodes.main import loopback_environment, ros_session
 from lmb_sensor_control.sim.loop import run_closed_loop, seeded
 
 

@@ -20,8 +20,8 @@ from ament_index_python import get_package_prefix
 from lmb_sensor_control.msg import DetectionArray, PlanCosts, TrackArray
 from rclpy.executors import SingleThreadedExecutor
 
-import lmb_sensor_control.nodes.main as nodes
-from lmb_sensor_control.nodes.conversions import detections_message, header_at, pose_message
+import lmb_sensor_control.nodes.common.main as nodes
+from lmb_sensor_control.nodes.common.conversions import detections_message, header_at, pose_message
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.sim.world import World
 

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from lmb_sensor_control.evaluation.page import COLOURS, INK, chart
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.parameters.reader import load_config
 from lmb_sensor_control.models.geometry import to_positions
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.sim.loop import ClosedLoop, seeded

@@ -7,10 +7,10 @@ from lmb_sensor_control.cli.common import input_files, overrides, read_scans
 from lmb_sensor_control.cli.track import OTHER_NODES
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.atomic import check_outputs
-from lmb_sensor_control.files.bag import bag_files
-from lmb_sensor_control.files.config import load_config
-from lmb_sensor_control.files.config_writer import write_parameters
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.bags.reader import bag_files
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.files.parameters.writer import write_parameters
+from lmb_sensor_control.files.tables.truth import read_truth
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.files.bag import is_bag, read_bag
-from lmb_sensor_control.files.config import config_files
-from lmb_sensor_control.files.detections import read_detections
+from lmb_sensor_control.files.bags.reader import is_bag, read_bag
+from lmb_sensor_control.files.parameters.reader import config_files
+from lmb_sensor_control.files.tables.detections import read_detections
 from lmb_sensor_control.files.yaml_file import read_yaml
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config

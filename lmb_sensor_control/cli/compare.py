@@ -11,8 +11,8 @@ from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.evaluation.study import run_study
 from lmb_sensor_control.evaluation.study_report import OUTPUTS, tables, write_study
 from lmb_sensor_control.files.atomic import check_outputs
-from lmb_sensor_control.files.config import load_config
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.files.tables.truth import read_truth
 from lmb_sensor_control.parameters.config import Config
 
 

@@ -5,8 +5,8 @@ import argparse
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.evaluation.metrics import check_cutoff
 from lmb_sensor_control.evaluation.scoring import Scores, score
-from lmb_sensor_control.files.tracks import read_tracks
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.tables.tracks import read_tracks
+from lmb_sensor_control.files.tables.truth import read_truth
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -9,10 +9,10 @@ from lmb_sensor_control.cli.common import input_files, overrides
 from lmb_sensor_control.cli.score import print_scores
 from lmb_sensor_control.evaluation.scoring import score
 from lmb_sensor_control.files.atomic import check_outputs
-from lmb_sensor_control.files.config import load_config
-from lmb_sensor_control.files.detections import write_detections
-from lmb_sensor_control.files.tracks import write_tracks
-from lmb_sensor_control.files.truth import read_truth, write_truth
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.files.tables.detections import write_detections
+from lmb_sensor_control.files.tables.tracks import write_tracks
+from lmb_sensor_control.files.tables.truth import read_truth, write_truth
 from lmb_sensor_control.sim.loop import ClosedLoop, seeded
 
 

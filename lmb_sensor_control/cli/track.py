@@ -13,13 +13,13 @@ from tqdm import tqdm
 from lmb_sensor_control.cli.common import input_files, overrides, read_scans
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.atomic import check_outputs
-from lmb_sensor_control.files.bag import bag_files
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.bags.reader import bag_files
 from lmb_sensor_control.files.maps import load_map
-from lmb_sensor_control.files.scan_writer import scan_writer
-from lmb_sensor_control.files.sources import sources_writer
-from lmb_sensor_control.files.tracks import write_tracks
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.files.tables.scan_writer import scan_writer
+from lmb_sensor_control.files.tables.sources import sources_writer
+from lmb_sensor_control.files.tables.tracks import write_tracks
+from lmb_sensor_control.files.tables.truth import read_truth
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.models.sensor_scan import count_unusable
 from lmb_sensor_control.parameters.config import Config

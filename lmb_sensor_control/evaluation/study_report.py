@@ -11,7 +11,7 @@ from lmb_sensor_control.evaluation import page
 from lmb_sensor_control.evaluation.scoring import figure_text
 from lmb_sensor_control.evaluation.study import FIGURES, MethodResults, confidence_interval
 from lmb_sensor_control.files.atomic import atomic_write
-from lmb_sensor_control.files.cells import format_name
+from lmb_sensor_control.files.tables.cells import format_name
 from lmb_sensor_control.sim.conduct import CONDUCT, CONTACT
 
 OUTPUTS = ("results.csv", "errors.svg", "report.html")

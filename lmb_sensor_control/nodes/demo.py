@@ -15,14 +15,14 @@ from tqdm import tqdm
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.evaluation.report import write_report
 from lmb_sensor_control.evaluation.scoring import score
-from lmb_sensor_control.files.config import load_config
 from lmb_sensor_control.files.maps import load_map
-from lmb_sensor_control.nodes.main import loopback_environment, ros_session, spin
-from lmb_sensor_control.nodes.planner import PlannerNode
-from lmb_sensor_control.nodes.poses import robot_scopes
-from lmb_sensor_control.nodes.recorder import Recorder
-from lmb_sensor_control.nodes.simulator import SimulatorNode
-from lmb_sensor_control.nodes.tracker import TrackerNode
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.nodes.common.main import loopback_environment, ros_session, spin
+from lmb_sensor_control.nodes.common.poses import robot_scopes
+from lmb_sensor_control.nodes.planner.node import PlannerNode
+from lmb_sensor_control.nodes.simulator.node import SimulatorNode
+from lmb_sensor_control.nodes.simulator.recorder import Recorder
+from lmb_sensor_control.nodes.tracker.node import TrackerNode
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.sim.loop import Run, seeded
 

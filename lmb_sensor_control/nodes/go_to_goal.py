@@ -14,11 +14,11 @@ from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.control.planning.driving import drive
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.models.geometry import compose, invert
-from lmb_sensor_control.nodes.base import BaseNode
-from lmb_sensor_control.nodes.conversions import header_at
-from lmb_sensor_control.nodes.main import run
-from lmb_sensor_control.nodes.poses import pose_source
-from lmb_sensor_control.nodes.scan_queue import ScanQueue
+from lmb_sensor_control.nodes.common.base import BaseNode
+from lmb_sensor_control.nodes.common.conversions import header_at
+from lmb_sensor_control.nodes.common.main import run
+from lmb_sensor_control.nodes.common.poses import pose_source
+from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
 from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds
 from lmb_sensor_control.perception.placement import Placement, placed_sweep
 

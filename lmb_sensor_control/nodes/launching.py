@@ -26,8 +26,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.files.config import config_files, read_values, scenario_names
-from lmb_sensor_control.nodes.framing import fitted_view
+from lmb_sensor_control.files.parameters.reader import config_files, read_values, scenario_names
+from lmb_sensor_control.nodes.common.framing import fitted_view
 from lmb_sensor_control.parameters.config import Config
 
 PACKAGE = "lmb_sensor_control"

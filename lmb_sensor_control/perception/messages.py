@@ -8,7 +8,7 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.maps.occupancy import OccupancyMap
-from lmb_sensor_control.perception.sweep import Sweep
+from lmb_sensor_control.perception.laser.sweep import Sweep
 
 
 def stamp_seconds(stamp: Any) -> float:

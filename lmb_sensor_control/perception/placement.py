@@ -13,13 +13,13 @@ from lmb_sensor_control.models.geometry import range_and_bearing
 from lmb_sensor_control.models.records import Odometry, Scan, View, checked_pose
 from lmb_sensor_control.parameters.inputs import InputParameters
 from lmb_sensor_control.perception.detection_messages import contents_of
+from lmb_sensor_control.perception.laser.sweep import Sweep
 from lmb_sensor_control.perception.messages import (
     frame_name,
     laser_of,
     planar_pose,
     stamp_seconds,
 )
-from lmb_sensor_control.perception.sweep import Sweep
 
 FULL_SUFFIX = "/full"
 """Added to the topic of a DetectionArray, it gives that of the same scan as a FullScan."""

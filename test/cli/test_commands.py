@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from lmb_sensor_control.cli.track import _Tally
-from lmb_sensor_control.files.tracks import read_tracks
+from lmb_sensor_control.files.tables.tracks import read_tracks
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.tracker import Tracker

@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 
 from lmb_sensor_control import limits
-from lmb_sensor_control.files import table, yaml_file
-from lmb_sensor_control.files.config import load_config
-from lmb_sensor_control.files.detections import read_detections
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files import yaml_file
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.files.tables import table
+from lmb_sensor_control.files.tables.detections import read_detections
+from lmb_sensor_control.files.tables.truth import read_truth
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from lmb_sensor_control.control.planning.driving import drive
 from lmb_sensor_control.models.geometry import compose, invert, range_and_bearing, wrap_angle
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.sweep import Sweep
+from lmb_sensor_control.perception.laser.sweep import Sweep
 
 CONFIG = Config({"platform.max_speed": 1, "platform.max_turn_rate": 1.5, "platform.radius": 0.25})
 STEP = 2 * np.pi / 180

@@ -5,8 +5,8 @@ import runpy
 import numpy as np
 import pytest
 
-from lmb_sensor_control.files.detections import read_detections
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.tables.detections import read_detections
+from lmb_sensor_control.files.tables.truth import read_truth
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import yaml
 
-from lmb_sensor_control.files.config import load_config
 from lmb_sensor_control.files.maps import read_map
+from lmb_sensor_control.files.parameters.reader import load_config
 from lmb_sensor_control.sim.furnished import TICK, FurnishedHall
 from lmb_sensor_control.sim.furnished_sdf import write_world
 

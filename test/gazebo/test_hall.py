@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 
-from lmb_sensor_control.files.config import load_config
+from lmb_sensor_control.files.parameters.reader import load_config
 from lmb_sensor_control.maps.occupancy import inside_polygon
 
 CHECKER = """

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from lmb_sensor_control.files.bag import read_bag
-from lmb_sensor_control.files.bag_storage import message_types
+from lmb_sensor_control.files.bags.reader import read_bag
+from lmb_sensor_control.files.bags.storage import message_types
 from lmb_sensor_control.models.geometry import to_positions
 from lmb_sensor_control.parameters.config import Config
 

@@ -30,7 +30,7 @@ def domain():
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 continue
-            from lmb_sensor_control.nodes.main import loopback_environment
+            from lmb_sensor_control.nodes.common.main import loopback_environment
 
             for name, value in loopback_environment(number).items():
                 patch.setenv(name, value)

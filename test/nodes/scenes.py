@@ -6,9 +6,9 @@ from lmb_sensor_control.msg import DetectionArray, PlanCosts, TrackArray
 from rosgraph_msgs.msg import Clock
 
 from lmb_sensor_control.models.geometry import range_and_bearing
-from lmb_sensor_control.nodes.conversions import detections_message, header_at, pose_message
-from lmb_sensor_control.nodes.planner import PlannerNode
-from lmb_sensor_control.nodes.tracker import TrackerNode
+from lmb_sensor_control.nodes.common.conversions import detections_message, header_at, pose_message
+from lmb_sensor_control.nodes.planner.node import PlannerNode
+from lmb_sensor_control.nodes.tracker.node import TrackerNode
 from lmb_sensor_control.perception.messages import stamp_seconds
 
 ORIGIN = (0.0, 0.0, 0.0)

@@ -9,11 +9,11 @@ from scenes import stamp_of
 from sensor_msgs.msg import LaserScan
 
 from lmb_sensor_control import Config, load_map, track_scans
-from lmb_sensor_control.files.bag import read_bag
-from lmb_sensor_control.files.bag_storage import BagStorage, message_types
-from lmb_sensor_control.nodes.base import LATCHED
-from lmb_sensor_control.nodes.detector import DetectorNode
-from lmb_sensor_control.nodes.tracker import TrackerNode
+from lmb_sensor_control.files.bags.reader import read_bag
+from lmb_sensor_control.files.bags.storage import BagStorage, message_types
+from lmb_sensor_control.nodes.common.base import LATCHED
+from lmb_sensor_control.nodes.detector.node import DetectorNode
+from lmb_sensor_control.nodes.tracker.node import TrackerNode
 
 pytest.importorskip("tf2_ros", reason="tf2_ros is not installed; the ROS wheels do not have it")
 TFMessage = pytest.importorskip("tf2_msgs.msg").TFMessage

@@ -7,7 +7,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.nodes.conversions import header_at, pose_message
+from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
 from lmb_sensor_control.nodes.go_to_goal import GoToGoalNode
 
 SETTINGS = {"input.pose_source": "odometry", "use_sim_time": True, "drive.timeout": 1.0}

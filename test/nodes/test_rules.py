@@ -6,11 +6,11 @@ from lmb_sensor_control.msg import Density
 from rclpy.serialization import deserialize_message, serialize_message
 
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.files.config import load_config
-from lmb_sensor_control.nodes.conversions import header_at
-from lmb_sensor_control.nodes.density import belief_of, density_message
-from lmb_sensor_control.nodes.goal_gate import GoalGate, Schedule
-from lmb_sensor_control.nodes.stamps import StampPolicy, StampVerdict
+from lmb_sensor_control.files.parameters.reader import load_config
+from lmb_sensor_control.nodes.common.conversions import header_at
+from lmb_sensor_control.nodes.common.density import belief_of, density_message
+from lmb_sensor_control.nodes.planner.goal_gate import GoalGate, Schedule
+from lmb_sensor_control.nodes.tracker.stamps import StampPolicy, StampVerdict
 from lmb_sensor_control.parameters.nodes import GoalParameters
 from lmb_sensor_control.sim.loop import ClosedLoop
 

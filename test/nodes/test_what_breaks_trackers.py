@@ -9,9 +9,9 @@ from rclpy.qos import qos_profile_sensor_data
 from scenes import Scene, positions_of, scan_message, seen, stamp_of
 from visualization_msgs.msg import Marker, MarkerArray
 
-from lmb_sensor_control.nodes.base import LATCHED
-from lmb_sensor_control.nodes.planner import PlannerNode
-from lmb_sensor_control.nodes.simulator import SimulatorNode
+from lmb_sensor_control.nodes.common.base import LATCHED
+from lmb_sensor_control.nodes.planner.node import PlannerNode
+from lmb_sensor_control.nodes.simulator.node import SimulatorNode
 
 TARGET = [(12.0, 5.0)]
 

@@ -20,7 +20,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 import lmb_sensor_control as lmb
 from lmb_sensor_control.cli import main as command_line
-from lmb_sensor_control.nodes.main import loopback_environment
+from lmb_sensor_control.nodes.common.main import loopback_environment
 
 ROOT = FOLDER.parents[1]
 SHIPPED = ("robot.yaml", "sim.yaml", "gazebo.yaml")

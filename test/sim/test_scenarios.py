@@ -6,8 +6,8 @@ import pytest
 
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.evaluation.scoring import score
-from lmb_sensor_control.files.config import load_config, scenario_names
-from lmb_sensor_control.files.truth import read_truth
+from lmb_sensor_control.files.parameters.reader import load_config, scenario_names
+from lmb_sensor_control.files.tables.truth import read_truth
 from lmb_sensor_control.sim.loop import run_closed_loop, seeded
 from lmb_sensor_control.sim.world import World
 

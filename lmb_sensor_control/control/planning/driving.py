@@ -7,7 +7,7 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.geometry import to_positions, wrap_angle
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.sweep import Sweep
+from lmb_sensor_control.perception.laser.sweep import Sweep
 
 _HEADINGS = np.linspace(-np.pi, np.pi, 72, endpoint=False)
 _LOOK_AHEAD = 2.0

@@ -1,0 +1,1 @@
+"""Scans from bags."""

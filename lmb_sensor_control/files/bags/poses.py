@@ -1,0 +1,124 @@
+"""Where a sensor in a bag was: from its tf, its odometry or its messages, or else fixed."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.files.bags.frames import FrameTree, Link
+from lmb_sensor_control.files.bags.namespaces import BagNamespaces, namespace_of
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.detection_messages import sensor_frame
+from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds
+from lmb_sensor_control.perception.placement import Placement
+from lmb_sensor_control.perception.robot_frames import RobotFrames, base_frame
+
+_logger = logging.getLogger(__name__)
+
+
+class BagPoses:
+    """Places the messages of one topic and one sensor frame, such as the `first`.
+
+    `source` is `tf`, `odometry` or `message`. The poses are in `fixed_frame`, and come from the
+    topics of `namespace`. `robot` is the sensor's robot in a configured team, and otherwise empty.
+    """
+
+    def __init__(self, spaces: BagNamespaces, topic: str, first: Any, config: Config) -> None:
+        self._config = config
+        self._map_frame = frame_name(config.node.map_frame)
+        self._frame = frame = sensor_frame(first, config.input)
+        self._tree: FrameTree = spaces.tree(topic)
+        team = config.robots if len(config.robots) > 1 else ()
+        self.robot = next((part for part in namespace_of(topic).split("/") if part in team), "")
+        prefix = self.robot or namespace_of(topic).partition("/")[0]
+        self._base = base_frame(
+            frame_name(config.node.base_frame), frame, prefix, self._tree.frames
+        )
+        # The carrier is the sensor's own frame if tf places it; else the base, on which it is.
+        placed = frame != self._map_frame and frame in self._tree.children
+        self._carrier = frame if placed else self._base
+        self.source = config.bag.pose_source
+        if self.source == "auto":
+            self.source = self._best_source(first, list(spaces.odometries(topic).values()))
+        self._odometry = spaces.odometry(topic) if self.source == "odometry" else None
+        self.fixed_frame, self.namespace = self._map_frame, ""
+        if self.source == "message":
+            self.fixed_frame = getattr(first, "map_frame", "") or self._map_frame
+        else:
+            self._settle()
+        self._frames = RobotFrames(self.namespace)
+
+    def locate(self, message: Any, sensor_id: str) -> tuple[Placement, FloatArray]:
+        """The sensor that made `message`, and the transform from the message's frame to the map."""
+        frame, parameters = frame_name(message.header.frame_id), self._config.sensor_for(sensor_id)
+        mount = np.array(parameters.mount)
+        if self.source == "message":
+            sensor = Placement.of_message(message, mount, self.robot)
+            return sensor, np.eye(4) if frame == self._map_frame else sensor.transform(frame)
+        time = stamp_seconds(message.header.stamp) + parameters.time_offset
+
+        def look_up(target: str, frame: str) -> FloatArray:
+            if self._odometry is None or target != self.fixed_frame:
+                return self._tree.look_up(target, frame, time)
+            return self._odometry.at(time) @ self._tree.look_up(self._odometry.child, frame, time)
+
+        carrier = look_up(self.fixed_frame, self._carrier)
+        if self._carrier == self._frame:
+            sensor = Placement.of_frame(self._frame, carrier)
+        else:
+            sensor = Placement.of_frame(
+                self._frame, carrier @ Placement(mount).transform(self._frame)
+            )
+            sensor = replace(sensor, assumed_mount=mount)
+        sensor = self._frames.completed(sensor, self._chain, self.fixed_frame, self._base, look_up)
+        if frame not in (self._frame, self.fixed_frame):
+            return sensor, carrier @ self._tree.look_up(self._carrier, frame, time)
+        return sensor, np.eye(4) if frame == self.fixed_frame else sensor.transform(frame)
+
+    def _best_source(self, message: Any, odometries: list[Link]) -> str:
+        if self._config.bag.odometry_topic:
+            return "odometry"
+        stated = getattr(message, "map_frame", None)
+        if stated == self._map_frame:
+            return "message"
+        links = self._tree.chain(self._carrier)
+        if any(link.parent == self._map_frame for link in links):
+            return "tf"
+        if stated or (
+            stated is None
+            and hasattr(message, "sensor_pose")
+            and pose_of(message.sensor_pose).any()
+        ):
+            return "message"
+        bases = {odometry.child for odometry in odometries}
+        if not all(link.fixed for link in links) and links[-1].parent not in bases:
+            return "tf"
+        if odometries:
+            return "odometry"
+        return "tf" if links else "message"
+
+    def _settle(self) -> None:
+        """Find the carrier and the frames above it."""
+        tree, frame = self._tree, self._frame
+        if self._odometry is not None:
+            self._base, self.fixed_frame = self._odometry.child, self._odometry.parent
+            placed = frame != self.fixed_frame and tree.root(frame) == tree.root(self._base)
+            self._carrier = frame if placed else self._base
+            self._chain, self.namespace = [self._carrier], self._odometry.namespace
+        elif links := tree.chain(self._carrier):
+            self._chain = [self._carrier, *(link.parent for link in links)]
+            if self._chain[-1] != tree.root(self._map_frame):
+                self.fixed_frame = self._chain[-1]
+            self.namespace = next((link.namespace for link in links[::-1] if link.namespace), "")
+        else:
+            raise InputError(f"tf has neither the frame {frame!r} nor {self._carrier!r}")
+        mapped = self._config.map.file or self._config.map.boxes
+        if mapped and self.fixed_frame != self._map_frame:
+            _logger.warning(f"taking the map to be in {self.fixed_frame!r}, the frame of the poses")
+        if frame not in (self._carrier, self.fixed_frame):
+            _logger.warning(
+                f"tf does not place {frame!r}; taking sensor.mount on {self._carrier!r}"
+            )

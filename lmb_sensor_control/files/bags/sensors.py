@@ -1,0 +1,101 @@
+"""The sensors of a bag: who they are, and what their messages say."""
+
+import logging
+from collections.abc import Collection
+from typing import Any
+
+from lmb_sensor_control.files.bags.namespaces import BagNamespaces, namespace_of
+from lmb_sensor_control.files.bags.poses import BagPoses
+from lmb_sensor_control.files.bags.storage import BagStorage
+from lmb_sensor_control.files.maps import load_map
+from lmb_sensor_control.models.records import Scan
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.detection_messages import sensor_frame
+from lmb_sensor_control.perception.laser.bank import LaserBank
+from lmb_sensor_control.perception.messages import frame_name
+from lmb_sensor_control.perception.placement import FULL_SUFFIX, placed_scan, within
+from lmb_sensor_control.perception.stacking import Stacking
+
+_logger = logging.getLogger(__name__)
+
+
+class BagSensors:
+    """Turns the messages of the `chosen` topics, which are among the `scan_topics`, into scans."""
+
+    def __init__(
+        self, bag: BagStorage, chosen: Collection[str], scan_topics: Collection[str], config: Config
+    ) -> None:
+        self._config = config
+        self._spaces = BagNamespaces(bag, scan_topics, config)
+        self._lasers = LaserBank(
+            config, load_map(config) if config.detector.background == "map" else None
+        )
+        self._stacking = Stacking()
+        self._poses: dict[tuple[str, str], BagPoses] = {}
+        self._prefixes: dict[str, str] = {}
+        if len(chosen) > 1:
+            firsts = {topic: next(bag.messages([topic]))[1] for topic in chosen}
+            poses = {topic: self.meet(topic, first) for topic, first in firsts.items()}
+            self._tell_apart(firsts, poses)
+            self._compare_frames(firsts, poses)
+
+    def meet(self, topic: str, message: Any) -> BagPoses:
+        """Settle where this message's poses come from. An error here is one of the whole bag."""
+        key = topic, sensor_frame(message, self._config.input)
+        if key not in self._poses:
+            self._poses[key] = BagPoses(self._spaces, topic, message, self._config)
+        return self._poses[key]
+
+    def scan(self, topic: str, message: Any) -> Scan:
+        """The scan in a message. An error here is one of this message only."""
+        poses, sensor_id = self.meet(topic, message), self._sensor_id(topic, message)
+        sensor, transform = poses.locate(message, sensor_id)
+        self._stacking.note(sensor_id, sensor, poses.namespace)
+        if hasattr(message, "ranges"):
+            return self._lasers.detect(message, sensor, sensor_id, topic)
+        return placed_scan(message, sensor, sensor_id, "", transform, self._config.input)
+
+    def warnings(self) -> list[str]:
+        """What the scans so far have shown to be amiss."""
+        return self._stacking.warnings(self._config) + self._lasers.warnings()
+
+    def _sensor_id(self, topic: str, message: Any) -> str:
+        own = (
+            getattr(message, "sensor_id", "")
+            or sensor_frame(message, self._config.input)
+            or "sensor"
+        )
+        return self.meet(topic, message).robot or within(self._prefixes.get(topic, ""), own)
+
+    def _tell_apart(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
+        """Give different sensors that have one name a prefix each."""
+        namesakes: dict[str, list[str]] = {}
+        for topic, first in firsts.items():
+            namesakes.setdefault(self._sensor_id(topic, first), []).append(topic)
+        for sensor_id, topics in namesakes.items():
+            robots = {topic: poses[topic].namespace for topic in topics}
+            names = {topic: topic.removesuffix(FULL_SUFFIX).lstrip("/") for topic in topics}
+            spaces = {topic: namespace_of(name) for topic, name in names.items()}
+            lasers = all(hasattr(firsts[t], "ranges") or hasattr(firsts[t], "view") for t in topics)
+            if len(set(robots.values())) > 1:
+                self._prefixes |= robots
+            elif len(topics) > 1 and lasers and sensor_id not in self._config.sensors:
+                self._prefixes |= spaces if len(set(spaces.values())) == len(topics) else names
+
+    def _compare_frames(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
+        """Warn if the sensors' poses are in frames that nothing joins."""
+        frames, map_frame = {}, frame_name(self._config.node.map_frame)
+        for topic, one in poses.items():
+            mount = f"sensors.{self._sensor_id(topic, firsts[topic])}.mount"
+            if one.source == "message" and not hasattr(firsts[topic], "sensor_pose"):
+                if mount not in self._config.values:
+                    frames[topic] = "no frame"
+            else:
+                robot = "" if one.fixed_frame == map_frame else one.namespace
+                frames[topic] = repr(within(robot, one.fixed_frame))
+        if len(set(frames.values())) > 1:
+            listed = ", ".join(f"{topic} in {frame}" for topic, frame in frames.items())
+            _logger.warning(
+                f"nothing joins the frames of the sensors, which are taken as one: {listed}; "
+                "check node.map_frame, or track them apart with bag.topics"
+            )

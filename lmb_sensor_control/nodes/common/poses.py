@@ -1,0 +1,224 @@
+"""Where a sensor was at a stamp, and where its robot is: from tf, odometry or the message."""
+
+import bisect
+import re
+from collections import deque
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from rclpy.time import Time
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.models.geometry import compose, wrap_angle
+from lmb_sensor_control.nodes.common.base import BaseNode, any_publisher
+from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.messages import (
+    frame_name,
+    pose_of,
+    pose_of_transform,
+    stamp_seconds,
+)
+from lmb_sensor_control.perception.placement import Placement, transform_of
+from lmb_sensor_control.perception.robot_frames import RobotFrames, base_frame
+
+_ODOMETRY_SAMPLES = 2000
+_ODOMETRY_JUMP = 1.0
+_TF_PARENT = re.compile(r"^(.+): *\n +parent: '(.*)'$", re.MULTILINE)
+
+
+class PoseUnavailable(InputError):
+    """The pose is not known, or not yet. The text names the frames or the topic."""
+
+
+class PoseSource:
+    """Takes the pose from the message, and is the base of the other sources.
+
+    `robot` is the name of a robot in a team, and empty for a single robot.
+    """
+
+    measures = False
+    """Whether the source knows of poses by itself."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        """The sensor that made `message`, at the message's stamp plus `sensor.time_offset`."""
+        return Placement.of_message(message, self.mount(sensor_id), robot)
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray] | None:
+        """The newest stamp and pose of the base; None if this source knows only of sensors."""
+        return None
+
+    def mount(self, sensor_id: str, frame: str = "", robot: str = "") -> FloatArray:
+        """The pose on the base of the sensor with that id and frame."""
+        return np.array(self._node.config.sensor_for(sensor_id).mount)
+
+    def transform(self, header: Any, sensor_id: str = "") -> FloatArray | None:
+        """From the frame of `header` to the map, (4, 4); None if this source knows no frames."""
+        return None
+
+
+class OdometryPoses(PoseSource):
+    """Interpolates the topic `odom` of each robot, and adds the sensor's mount."""
+
+    measures = True
+
+    def __init__(self, node: BaseNode, robots: list[str]) -> None:
+        super().__init__(node)
+        self._samples: dict[str, deque[tuple[float, FloatArray]]] = {}
+        for robot in robots:
+            self._follow(robot)
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        offset, samples = self._node.config.sensor_for(sensor_id).time_offset, self._known(robot)
+        stamp = stamp_seconds(message.header.stamp) + offset
+        if not samples[0][0] <= stamp <= samples[-1][0]:
+            raise PoseUnavailable(
+                f"no pose at {stamp:.3f} s: odometry on {scoped(robot, 'odom')!r} covers "
+                f"{samples[0][0]:.3f} to {samples[-1][0]:.3f} s"
+            )
+        index = bisect.bisect_left(samples, stamp, key=lambda sample: sample[0])
+        end, base = samples[index]
+        if end > stamp:
+            start, before = samples[index - 1]
+            change = np.append(base[:2] - before[:2], wrap_angle(base[2] - before[2]))
+            base = before + change * (stamp - start) / (end - start)
+        mount = self.mount(sensor_id)
+        return Placement(compose(base, mount), assumed_mount=mount)
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray]:
+        return self._known(robot)[-1]
+
+    def _known(self, robot: str) -> deque[tuple[float, FloatArray]]:
+        if not self._samples[robot]:
+            raise PoseUnavailable(
+                f"no odometry in the frame {self._node.map_frame!r} on {scoped(robot, 'odom')!r}"
+            )
+        return self._samples[robot]
+
+    def _follow(self, robot: str) -> None:
+        samples = self._samples[robot] = deque(maxlen=_ODOMETRY_SAMPLES)
+
+        def on_odometry(message: Odometry) -> None:
+            self._node.require_map_frame(message.header.frame_id, "odometry")
+            stamp, pose = stamp_seconds(message.header.stamp), pose_of(message.pose.pose)
+            if samples and stamp < samples[-1][0] - _ODOMETRY_JUMP:
+                samples.clear()
+            if not samples or stamp > samples[-1][0]:
+                samples.append((stamp, pose))
+
+        self._node.listen(Odometry, scoped(robot, "odom"), on_odometry, any_publisher(100))
+        self._node.time_jump_callbacks.append(samples.clear)
+
+
+class TfPoses(PoseSource):
+    """Looks frames up in tf2, and never waits: the caller tries again."""
+
+    measures = True
+
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
+        try:
+            import tf2_ros
+        except ImportError:
+            raise InputError(
+                "input.pose_source is 'tf', but tf2_ros is not installed; "
+                "install it, or use 'odometry' or 'message'"
+            ) from None
+        self._failure = tf2_ros.TransformException
+        self._buffer = tf2_ros.Buffer()
+        self._listener = tf2_ros.TransformListener(self._buffer, node)
+        self._frames = RobotFrames(node.resolve_topic_name("/tf").rpartition("/")[0].lstrip("/"))
+        node.time_jump_callbacks.append(self._buffer.clear)
+
+    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+        frame, stamp = (
+            frame_name(message.header.frame_id),
+            self._pose_time(message.header, sensor_id),
+        )
+        if hasattr(message, "poses"):
+            frame = frame_name(self._node.config.input.sensor_frame) or frame
+            if frame == self._node.map_frame:
+                base, mount = self._base_frame(robot), self.mount(sensor_id)
+                pose = compose(
+                    pose_of_transform(self._look_up(frame, base, stamp).transform), mount
+                )
+                return self._completed(Placement(pose, assumed_mount=mount), base, robot, stamp)
+        found = self._look_up(self._node.map_frame, frame, stamp)
+        return self._completed(Placement.of_frame(frame, _matrix(found)), frame, robot, stamp)
+
+    def base(self, robot: str = "") -> tuple[float, FloatArray]:
+        found = self._look_up(self._node.map_frame, self._base_frame(robot), Time())
+        # A chain of static transforms has the stamp 0 and holds at any time.
+        stamp = stamp_seconds(found.header.stamp) or self._node.now()
+        return stamp, pose_of_transform(found.transform)
+
+    def mount(self, sensor_id: str, frame: str = "", robot: str = "") -> FloatArray:
+        if frame in ("", self._node.map_frame):
+            return super().mount(sensor_id)
+        found = self._look_up(self._base_frame(robot), frame, Time())
+        return Placement.of_frame(frame, _matrix(found)).pose
+
+    def transform(self, header: Any, sensor_id: str = "") -> FloatArray | None:
+        frame, stamp = frame_name(header.frame_id), self._pose_time(header, sensor_id)
+        if frame == self._node.map_frame:
+            return None
+        return _matrix(self._look_up(self._node.map_frame, frame, stamp))
+
+    def _pose_time(self, header: Any, sensor_id: str) -> Time:
+        """tf2 takes the time 0 for the newest, and has none before it."""
+        stamp = Time.from_msg(header.stamp).nanoseconds
+        offset = round(1e9 * self._node.config.sensor_for(sensor_id).time_offset)
+        return Time(nanoseconds=stamp and max(stamp + offset, 1))
+
+    def _completed(self, sensor: Placement, carrier: str, robot: str, stamp: Time) -> Placement:
+        """`sensor` with what the frames above its `carrier` tell."""
+        parents = dict(_TF_PARENT.findall(self._buffer.all_frames_as_yaml()))
+        chain = [carrier]
+        while chain[-1] in parents and parents[chain[-1]] not in chain:
+            chain.append(parents[chain[-1]])
+
+        def look_up(parent: str, child: str) -> FloatArray:
+            return _matrix(self._look_up(parent, child, stamp))
+
+        base = frame_name(self._node.config.node.base_frame)
+        base = base_frame(base, carrier, robot, {*parents, *parents.values()})
+        return self._frames.completed(sensor, chain, self._node.map_frame, base, look_up)
+
+    def _base_frame(self, robot: str) -> str:
+        return scoped(robot, frame_name(self._node.config.node.base_frame))
+
+    def _look_up(self, parent: str, child: str, stamp: Time) -> Any:
+        failure = f"no transform from {child!r} to {parent!r}"
+        if not child:
+            raise PoseUnavailable(f"{failure}: the message's frame_id is empty")
+        try:
+            return self._buffer.lookup_transform(parent, child, stamp)
+        except self._failure as error:
+            raise PoseUnavailable(f"{failure}: {error}") from None
+
+
+def pose_source(node: BaseNode, robots: list[str] | None = None) -> PoseSource:
+    """The source that `input.pose_source` names, for one robot or for a team."""
+    if node.config.node.lock_step or node.config.input.pose_source == "message":
+        return PoseSource(node)
+    if node.config.input.pose_source == "odometry":
+        return OdometryPoses(node, robots or [""])
+    return TfPoses(node)
+
+
+def robot_scopes(config: Config) -> list[str]:
+    """The names of a team's robots; one empty name for a single robot, whose topics are bare."""
+    return list(config.robots) if len(config.robots) > 1 else [""]
+
+
+def scoped(robot: str, name: str) -> str:
+    """A topic or frame of one robot in a team; `name` itself if `robot` is empty."""
+    return f"{robot}/{name}" if robot else name
+
+
+def _matrix(stamped: Any) -> FloatArray:
+    return transform_of(stamped.transform.translation, stamped.transform.rotation)

@@ -1,0 +1,54 @@
+"""Collecting a run from the topics of a closed loop."""
+
+import numpy as np
+from rclpy.node import Node
+
+from lmb_sensor_control.models.records import Estimates, Scan, Truth
+from lmb_sensor_control.msg import DetectionArray, GroundTruth, TrackArray
+from lmb_sensor_control.nodes.common.poses import scoped
+from lmb_sensor_control.perception.messages import detections_of, pose_of, stamp_seconds
+from lmb_sensor_control.sim.loop import Run
+
+_DEPTH = 1000
+
+
+class Recorder:
+    """Subscribes on `node`, and fills `run` as the offline loop would."""
+
+    def __init__(self, node: Node, robots: list[str]) -> None:
+        self.run = Run()
+        self.updates = 0
+        """Track messages so far. There is one for each scan."""
+        node.create_subscription(GroundTruth, "ground_truth", self._on_truth, _DEPTH)
+        node.create_subscription(TrackArray, "tracks", self._on_tracks, _DEPTH)
+        for robot in robots:
+            topic = scoped(robot, "detections")
+            node.create_subscription(DetectionArray, topic, self._on_scan, _DEPTH)
+
+    def _on_scan(self, message: DetectionArray) -> None:
+        time, pose = _time_of(message), pose_of(message.sensor_pose)
+        self.run.scans.append(Scan(time, detections_of(message), pose, message.sensor_id))
+
+    def _on_truth(self, message: GroundTruth) -> None:
+        positions = np.array([(point.x, point.y) for point in message.positions]).reshape(-1, 2)
+        self.run.truth.append(Truth(_time_of(message), tuple(message.ids), positions))
+
+    def _on_tracks(self, message: TrackArray) -> None:
+        tracks, time = message.tracks, _time_of(message)
+        states = [(t.position.x, t.position.y, t.velocity.x, t.velocity.y) for t in tracks]
+        if self.run.estimates and self.run.estimates[-1].time == time:
+            self.run.estimates.pop()
+        self.run.estimates.append(
+            Estimates(
+                time,
+                np.array([track.label for track in tracks], dtype=np.int64),
+                np.array([track.existence for track in tracks]),
+                np.array(states).reshape(-1, 4),
+                np.array([track.covariance for track in tracks]).reshape(-1, 4, 4),
+            )
+        )
+        self.updates += 1
+
+
+def _time_of(message: DetectionArray | GroundTruth | TrackArray) -> float:
+    return round(stamp_seconds(message.header.stamp), 9)

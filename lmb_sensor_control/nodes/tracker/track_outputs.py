@@ -1,0 +1,144 @@
+"""The tracks in the forms that other packages take. Each is made only while someone subscribes."""
+
+import array
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Pose, PoseArray
+from sensor_msgs.msg import PointCloud2, PointField
+from std_msgs.msg import Header
+
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.models.motion import motion_model
+from lmb_sensor_control.models.records import Estimates, Scan
+from lmb_sensor_control.msg import TrackSources
+from lmb_sensor_control.nodes.common.base import BaseNode
+from lmb_sensor_control.nodes.common.conversions import pose_message
+from lmb_sensor_control.parameters.config import Config
+
+try:
+    from vision_msgs import msg as vision
+except ImportError:
+    vision = None
+
+_DEPTH = 10
+_PATH_SPACING, _MOST_PATH_POINTS = 0.1, 100
+_CLEARING_RAYS, _CLEARING_RANGE = 2048, 1000.0
+"""So many rays pass through every cell of 5 cm within 10 m."""
+
+_BOX_SIDE = 0.5
+"""Metres, for targets that have no `sensor.target_radius`. A box of no size is not drawn."""
+
+
+class TrackOutputs:
+    """The topics below `tracks`."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        base = node.resolve_topic_name("tracks")
+
+        def publisher(kind: type, name: str) -> Any:
+            return node.create_publisher(kind, f"{base}/{name}", _DEPTH)
+
+        self._forms: list[tuple[Any, Callable[[Header, Estimates, Config], Any]]] = [
+            (publisher(PoseArray, "poses"), poses_message),
+            (publisher(PointCloud2, "predicted"), predicted_message),
+        ]
+        if vision is not None:
+            self._forms.append((publisher(vision.Detection3DArray, "objects"), objects_message))
+        self._clearing = publisher(PointCloud2, "clearing")
+        self._sources = publisher(TrackSources, "sources")
+
+    def publish_tracks(self, header: Header, estimates: Estimates) -> None:
+        """Send the reported tracks in each form that is wanted."""
+        for publisher, make in self._forms:
+            if publisher.get_subscription_count():
+                publisher.publish(make(header, estimates, self._node.config))
+
+    def publish_scan(
+        self, header: Header, estimates: Estimates, scan: Scan, origin: TrackSources
+    ) -> None:
+        """Send what belongs to the scan just used. `origin` names its message."""
+        if self._clearing.get_subscription_count():
+            turn = np.linspace(0, 2 * np.pi, _CLEARING_RAYS, endpoint=False)
+            ring = scan.pose[:2] + _CLEARING_RANGE * np.column_stack([np.cos(turn), np.sin(turn)])
+            self._clearing.publish(_cloud(header, ring))
+        if self._sources.get_subscription_count():
+            for source in estimates.sources:
+                if (source.sensor_id, source.time) == (scan.sensor_id, scan.time):
+                    fed = source.rows >= 0
+                    origin.labels = estimates.labels[fed].tolist()
+                    origin.detections = source.rows[fed].tolist()
+            self._sources.publish(origin)
+
+
+def poses_message(header: Header, estimates: Estimates, _: Config) -> PoseArray:
+    """A pose for each track, which faces the way that it moves."""
+    return PoseArray(header=header, poses=_poses(estimates))
+
+
+def objects_message(header: Header, estimates: Estimates, config: Config) -> Any:
+    """A vision_msgs/Detection3DArray. The label is the id, and the existence the score."""
+    side = 2 * config.sensor.target_radius or _BOX_SIDE
+    covariances = np.zeros((len(estimates.labels), 6, 6))
+    covariances[:, :2, :2] = estimates.covariances[:, :2, :2]
+    covariances[:, 5, 5] = _heading_variances(estimates)
+    message = vision.Detection3DArray(header=header)
+    for row, pose in enumerate(_poses(estimates)):
+        result = vision.ObjectHypothesisWithPose()
+        result.hypothesis.class_id = estimates.classes[row] if estimates.classes else ""
+        result.hypothesis.score = float(estimates.existence[row])
+        result.pose.pose, result.pose.covariance = pose, covariances[row].ravel()
+        found = vision.Detection3D(header=header, results=[result], id=str(estimates.labels[row]))
+        found.bbox.center, size = pose, found.bbox.size
+        size.x = size.y = size.z = side
+        message.detections.append(found)
+    return message
+
+
+def predicted_message(header: Header, estimates: Estimates, config: Config) -> PointCloud2:
+    """Points along each track's path, from now to `node.prediction_time` ahead."""
+    motion, horizon = motion_model(config.motion), config.node.prediction_time
+    states = np.pad(estimates.states, ((0, 0), (0, motion.dimension - 4)))
+    longest = np.hypot(states[:, 2], states[:, 3]).max(initial=0) * horizon
+    times = np.linspace(0, horizon, min(math.ceil(longest / _PATH_SPACING) + 1, _MOST_PATH_POINTS))
+    paths = np.stack([motion.advance(states, time)[:, :2] for time in times], axis=1)
+    extras = {"time": np.tile(times, len(paths)), "label": estimates.labels.repeat(len(times))}
+    return _cloud(header, paths.reshape(-1, 2), **extras)
+
+
+def _poses(estimates: Estimates) -> list[Pose]:
+    x, y, vx, vy = estimates.states.T
+    return [pose_message(pose) for pose in np.column_stack([x, y, np.arctan2(vy, vx)])]
+
+
+def _heading_variances(estimates: Estimates) -> FloatArray:
+    """To first order, and at most that of an even spread over the circle."""
+    across = estimates.states[:, [3, 2]] * [-1, 1]
+    spread = np.einsum("ni,nij,nj->n", across, estimates.covariances[:, 2:, 2:], across)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.fmin(spread / np.sum(across**2, axis=1) ** 2, np.pi**2 / 3)
+
+
+def _cloud(header: Header, positions: FloatArray, **extras: np.ndarray) -> PointCloud2:
+    """`positions` (n, 2) at z = 0, with further fields (n,) of four bytes each."""
+    columns = {"x": positions[:, 0], "y": positions[:, 1], "z": np.zeros(len(positions)), **extras}
+    whole = {name for name, values in columns.items() if values.dtype.kind == "i"}
+    points = np.empty(len(positions), [(n, "<u4" if n in whole else "<f4") for n in columns])
+    fields = []
+    for index, (name, values) in enumerate(columns.items()):
+        points[name] = values
+        kind = PointField.UINT32 if name in whole else PointField.FLOAT32
+        fields.append(PointField(name=name, offset=4 * index, datatype=kind, count=1))
+    return PointCloud2(
+        header=header,
+        height=1,
+        width=len(points),
+        fields=fields,
+        point_step=points.itemsize,
+        row_step=points.nbytes,
+        data=array.array("B", points.tobytes()),
+        is_dense=True,
+    )
