@@ -1,23 +1,20 @@
-"""Choosing targets of interest by pointing at them."""
+"""Choosing the planner's targets of interest by clicking on their tracks in RViz."""
 
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.nodes.common.framing import marker_unit
-from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.belief import Belief
-
-
-def click_reach(config: Config) -> float:
-    """Metres within which a click picks a track: enough to cover its label."""
-    return max(0.1 * config.sensor.max_range, 14 * marker_unit(config))
 
 
 def toggled(
     chosen: tuple[int, ...], belief: Belief | None, point: FloatArray, reach: float
 ) -> list[int]:
-    """`chosen`, with the reported track nearest to `point` (2,) added or, if there, removed."""
+    """Return the labels `chosen`, with the clicked track added, or removed if it was among them.
+
+    The clicked track is the reported one nearest to `point` (2,). If there is none within `reach`
+    metres, an InputError is raised.
+    """
     if belief is not None and belief.reported.any():
         tracks = belief.tracks.take(np.flatnonzero(belief.reported))
         distances = np.linalg.norm(tracks.densities.moments()[0][:, :2] - point, axis=1)

@@ -19,13 +19,13 @@ from lmb_sensor_control.msg import Density, PlanCosts, SensorViews
 from lmb_sensor_control.nodes.common.base import LATCHED, BaseNode
 from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
 from lmb_sensor_control.nodes.common.density import VIEWS_SUFFIX, belief_of, views_of
-from lmb_sensor_control.nodes.common.drawings import draw_plans
 from lmb_sensor_control.nodes.common.main import run
-from lmb_sensor_control.nodes.common.markers import MarkerTopic
+from lmb_sensor_control.nodes.common.markers import MarkerTopic, click_reach
 from lmb_sensor_control.nodes.common.poses import PoseUnavailable, pose_source, robot_scopes, scoped
 from lmb_sensor_control.nodes.planner.bases import Bases, staleness
+from lmb_sensor_control.nodes.planner.drawings import draw_plans
 from lmb_sensor_control.nodes.planner.goal_gate import Schedule
-from lmb_sensor_control.nodes.planner.interest import click_reach, toggled
+from lmb_sensor_control.nodes.planner.interest import toggled
 from lmb_sensor_control.nodes.planner.navigation import GoalTopic, Navigation
 from lmb_sensor_control.nodes.planner.obstacles import Obstacles
 from lmb_sensor_control.parameters.config import Config

@@ -22,10 +22,10 @@ from lmb_sensor_control.nodes.common.conversions import (
     header_at,
     pose_message,
 )
-from lmb_sensor_control.nodes.common.drawings import draw_truth
 from lmb_sensor_control.nodes.common.main import run
 from lmb_sensor_control.nodes.common.markers import MarkerTopic
 from lmb_sensor_control.nodes.common.poses import robot_scopes, scoped
+from lmb_sensor_control.nodes.simulator.drawings import draw_truth
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.messages import frame_name, pose_of
 from lmb_sensor_control.sim.world import World

@@ -27,11 +27,11 @@ from lmb_sensor_control.msg import (
 from lmb_sensor_control.nodes.common.base import LATCHED, BaseNode
 from lmb_sensor_control.nodes.common.conversions import header_at, pose_message, tracks_message
 from lmb_sensor_control.nodes.common.density import VIEWS_SUFFIX, density_message, views_message
-from lmb_sensor_control.nodes.common.drawings import TrackArtist, draw_scan, search_grid_message
 from lmb_sensor_control.nodes.common.main import run
 from lmb_sensor_control.nodes.common.markers import MarkerTopic, Sketch
 from lmb_sensor_control.nodes.common.poses import pose_source, robot_scopes, scoped
 from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
+from lmb_sensor_control.nodes.tracker.drawings import TrackArtist, draw_scan, search_grid_message
 from lmb_sensor_control.nodes.tracker.full_scans import FullScanFirst
 from lmb_sensor_control.nodes.tracker.stamps import StampPolicy, StampVerdict
 from lmb_sensor_control.nodes.tracker.track_outputs import TrackOutputs
