@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from lmb_sensor_control.models.geometry import compose, invert
 from lmb_sensor_control.perception.laser.ego_motion import EgoMotion
-from lmb_sensor_control.perception.laser.matching import as_pairs
+from lmb_sensor_control.perception.laser.scan_matching import as_pairs
 
 SOURCE_PERIOD = 0.1
 STANDING = slice(5, 45)
@@ -55,8 +55,8 @@ def survey(sweeps, poses):
     """The laser's poses (sweeps, 3) by scan matching, before anyone is pasted, and its returns."""
     ego, found, points = EgoMotion(), [], []
     for sweep, pose, last in zip(sweeps, poses, [poses[0], *poses], strict=False):
-        placed = ego.place(sweep, compose(invert(last), pose))
-        ego.learn(np.zeros(len(placed.points), dtype=bool))
+        placed = ego.deskew(sweep, compose(invert(last), pose))
+        ego.update_keyframes(np.zeros(len(placed.points), dtype=bool))
         found.append(placed.pose)
         points.append(placed.to_world(placed.points[np.abs(placed.points) > 0.5]))
     return np.array(found), points

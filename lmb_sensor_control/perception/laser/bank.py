@@ -1,4 +1,4 @@
-"""From LaserScan messages to scans, for bags and the node alike."""
+"""A bank of laser detectors, one for each laser, for bags and the detector node alike."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,11 +13,15 @@ from lmb_sensor_control.perception.messages import frame_name
 from lmb_sensor_control.perception.placement import Placement, placed_sweep
 
 _NOTABLE_OFFSET = 0.03
-"""Seconds."""
+"""Seconds of time offset from which the user is warned. The estimate itself may be about as far
+off, so a smaller one says little."""
 
 
 class LaserBank:
-    """A detector for each laser."""
+    """Passes each LaserScan to the detector of its laser, which is made on first use.
+
+    Lasers are told apart by sensor id, topic and frame, because each needs its own background.
+    """
 
     def __init__(self, config: Config, occupancy: OccupancyMap | None) -> None:
         self._config = config
@@ -25,7 +29,7 @@ class LaserBank:
         self._detectors: dict[tuple[str, str, str], LaserDetector] = {}
 
     def detect(self, message: Any, laser: Placement, sensor_id: str, topic: str = "") -> Scan:
-        """The scan that a LaserScan gives."""
+        """Return the detections in a LaserScan `message`. `laser` says where the laser was."""
         sweep, key = (
             placed_sweep(message, laser),
             (sensor_id, topic, frame_name(message.header.frame_id)),
@@ -38,7 +42,7 @@ class LaserBank:
         return replace(scan, mount=laser.mount, odometry=laser.odometry)
 
     def reset(self) -> None:
-        """Forget what was learned."""
+        """Drop all detectors, with all that they have learned."""
         self._detectors.clear()
 
     def set_map(self, occupancy: OccupancyMap) -> None:
@@ -48,7 +52,7 @@ class LaserBank:
             detector.occupancy = occupancy
 
     def reconfigure(self, config: Config) -> None:
-        """Use new parameters. What a laser learned under another time offset no longer holds."""
+        """Use new parameters. A laser whose `time_offset` changes gets a new detector."""
         before, self._config = self._config, config
         for key, detector in list(self._detectors.items()):
             if config.sensor_for(key[0]).time_offset == before.sensor_for(key[0]).time_offset:
@@ -57,7 +61,7 @@ class LaserBank:
                 del self._detectors[key]
 
     def warnings(self) -> list[str]:
-        """A text for each laser whose stamps are notably off those of its poses."""
+        """Return a warning for each laser whose stamps are offset from those of its poses."""
         texts = []
         for (sensor_id, *_), detector in self._detectors.items():
             if detector.time_offset is not None and abs(detector.time_offset) >= _NOTABLE_OFFSET:

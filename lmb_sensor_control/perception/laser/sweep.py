@@ -1,4 +1,4 @@
-"""One turn of a laser, in a form that is the same for every driver."""
+"""The ranges of one laser scan, in a form that is the same for every driver."""
 
 from dataclasses import dataclass, replace
 
@@ -11,17 +11,19 @@ from lmb_sensor_control.models.geometry import to_positions
 from lmb_sensor_control.models.records import View
 
 MAX_BEAMS = 20_000
-"""Beams in one laser scan."""
+"""The most beams in one sweep. It is far above real use, and bounds time and memory."""
 LONGEST_SWEEP = 0.5
-"""Seconds from the first beam to the last."""
+"""The most seconds from the first beam to the last. A longer time is taken for a driver's mistake,
+since de-skewing by it would distort the sweep."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """Evenly spaced beams, counter-clockwise as seen from above, over one turn at most.
 
-    `ranges` is (beams,): inf for a beam with no usable return, 0 for one that is blocked at once.
-    `beam_times` says how many seconds after `time` the first and the last of them were measured.
+    The beams begin at `first_bearing` and are `step` radians apart. `ranges` (beams,) is in metres,
+    with inf for a beam with no usable return and 0 for one that is blocked at the scanner.
+    `beam_times` says how many seconds after `time` the first and the last beam were measured.
     """
 
     time: float
@@ -74,11 +76,11 @@ class Sweep:
 
     @property
     def bearings(self) -> FloatArray:
-        """(beams,), ascending and not wrapped."""
+        """The bearing of each beam in radians, (beams,), ascending and not wrapped."""
         return self.first_bearing + self.step * np.arange(len(self.ranges), dtype=float)
 
     def mirrored(self) -> "Sweep":
-        """The sweep of a scanner that is mounted upside down."""
+        """Return the sweep as seen from above, if the scanner is mounted upside down."""
         return replace(
             self,
             first_bearing=-float(self.bearings[-1]),
@@ -87,12 +89,15 @@ class Sweep:
         )
 
     def view(self) -> View:
-        """What the beams cover."""
+        """Return the sector and the span of ranges that the beams cover."""
         width = min(self.step * len(self.ranges), 2 * np.pi)
         return View(self.first_bearing - self.step / 2, width, self.min_range, self.max_range)
 
     def returns(self) -> tuple[IntArray, FloatArray]:
-        """The beams that met something (returns,), and where, in the laser's frame (returns, 2)."""
+        """Return the indices of the beams that hit something, and their points (returns, 2).
+
+        The points are in the laser's frame.
+        """
         beams = np.flatnonzero((self.ranges > 0) & np.isfinite(self.ranges))
         polar = np.column_stack([self.ranges[beams], self.bearings[beams]])
         return beams, to_positions(np.zeros(3), polar)

@@ -26,7 +26,7 @@ def scans_of(sweeps, poses, **values):
     return [detector.detect(sweep, pose) for sweep, pose in zip(sweeps, poses, strict=True)]
 
 
-def reckoned(scans):
+def corrected_path(scans):
     """The path from the first pose that the slips add up to."""
     path = [np.zeros(3)]
     for last, scan in pairwise(scans):
@@ -35,7 +35,7 @@ def reckoned(scans):
 
 
 def assert_follows(scans, truth, tolerance=0.05):
-    errors = compose(invert(compose(invert(truth[0]), truth)), reckoned(scans))
+    errors = compose(invert(compose(invert(truth[0]), truth)), corrected_path(scans))
     assert np.abs(errors).max() < tolerance
 
 
