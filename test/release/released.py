@@ -1,22 +1,27 @@
-"""What a release promises, as plain data. `manifest.yaml` is these descriptions of release 3f5f519.
+"""What each release promises, as plain data.
 
-A description is compared with the manifest by `broken`: it may hold more, but nothing else may
-differ. Do not edit the manifest or `files/` to make a test pass; a release replaces them.
+Each release has a folder here, named after its commit and written by `record_release.py`. Its
+`manifest.yaml` holds what the functions of this module returned for that release, and `files/` has
+files that it wrote or shipped. `broken` compares a manifest with the present code, which may offer
+more but must differ in nothing else. Never edit a release's folder to make a test pass.
 """
 
 import argparse
+import functools
 import inspect
 import math
+from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 import yaml
 
 import lmb_sensor_control as lmb
+from lmb_sensor_control.cli import main
 from lmb_sensor_control.cli.arguments import build_parser
 from lmb_sensor_control.parameters.config import all_definitions
 
 FOLDER = Path(__file__).parent
-FILES = FOLDER / "files"
 STUDY = "compare {files}/scenario.yaml --objectives stay --runs 2 --workers 1 --out {out}"
 NODES = {
     "tracker": {"input.pose_source": "odometry"},
@@ -28,8 +33,39 @@ NODES = {
 """The parameters with which each node is described."""
 
 
-def manifest():
-    return yaml.safe_load((FOLDER / "manifest.yaml").read_text(encoding="utf-8"))
+@dataclass
+class Release:
+    """The folder of one release."""
+
+    folder: Path
+
+    @property
+    def name(self):
+        return self.folder.name
+
+    @property
+    def files(self):
+        return self.folder / "files"
+
+    @functools.cached_property
+    def manifest(self):
+        return yaml.safe_load((self.folder / "manifest.yaml").read_text(encoding="utf-8"))
+
+
+RELEASES = [Release(path.parent) for path in sorted(FOLDER.glob("*/manifest.yaml"))]
+
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def each_file(*patterns):
+    """Run a test on each `path` that matches a pattern in the `files/` of any release."""
+    paths = [p for one in RELEASES for pattern in patterns for p in sorted(one.files.glob(pattern))]
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parents[1].name}-{p.name}")
+
+
+def command(line, files, out):
+    """Run a command line, with paths in place of `{files}` and `{out}`."""
+    assert main([word.format(files=files, out=out) for word in line.split()]) == 0
 
 
 def broken(released, now, path=""):

@@ -1,4 +1,4 @@
-"""Names, flags, parameters and messages of the release stay. Additions pass; nothing else does."""
+"""Names, flags, parameters and messages of each release stay. Only additions are allowed."""
 
 import copy
 import re
@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import released
-from released import broken
+from released import broken, each_release
 
 import lmb_sensor_control as lmb
 from lmb_sensor_control.parameters.config import find_definition
@@ -18,7 +18,7 @@ POSES = {"sensor": [0.0, 0.0, 0.0]}
 
 @pytest.fixture(scope="module")
 def config():
-    return lmb.load_config(released.FILES / "scenario.yaml", {"world.duration": 3})
+    return lmb.load_config(released.FOLDER / "scenario.yaml", {"world.duration": 3})
 
 
 @pytest.fixture(scope="module")
@@ -32,29 +32,37 @@ def tracker_after(run, config):
     return tracker
 
 
-def test_functions_and_methods_take_the_same_arguments(manifest):
-    now = {name: released.signature(released.public(name)) for name in manifest["signatures"]}
-    assert broken(manifest["signatures"], now) == []
+@each_release
+def test_functions_and_methods_take_the_same_arguments(release):
+    now = {
+        name: released.signature(released.public(name)) for name in release.manifest["signatures"]
+    }
+    assert broken(release.manifest["signatures"], now) == []
     assert {name.partition(".")[0] for name in now} | {"InputError"} <= set(lmb.__all__)
     assert issubclass(lmb.InputError, ValueError)
 
 
-def test_results_have_their_attributes(manifest, config, run):
+@each_release
+def test_results_have_their_attributes(release, config, run):
     tracker = tracker_after(run, config)
     results = {
         "Config": config,
         "Scan": run.scans[0],
         "Tracker": tracker,
         "Estimates": tracker.estimates(),
+        "Estimates.sources": tracker.estimates().sources[0],
         "OccupancyMap": lmb.OccupancyMap(np.zeros((2, 2), np.int8), 1.0, np.zeros(3)),
         "Plan": lmb.Planner(config).plan(tracker.belief(), POSES)["sensor"],
         "Truth": run.truth[0],
         "run_closed_loop": run,
         "score": lmb.score(run.estimates, run.truth, 2),
+        "score.mot": lmb.score(run.estimates, run.truth, 2).mot,
         "ospa": lmb.ospa([[0, 0]], [[1, 0]], 2),
         "gospa": lmb.gospa([[0, 0]], [[1, 0]], 2),
     }
-    wanted = [(kind, name) for kind, names in manifest["attributes"].items() for name in names]
+    wanted = [
+        (kind, name) for kind, names in release.manifest["attributes"].items() for name in names
+    ]
     assert [(kind, name) for kind, name in wanted if not hasattr(results[kind], name)] == []
 
 
@@ -84,20 +92,23 @@ def test_an_objective_of_a_user_gets_the_documented_update(config, run, monkeypa
             assert tracks.variance == pytest.approx(np.trace(tracks.covariance, 0, -2, -1))
 
 
-def test_objectives_and_scenarios_keep_their_names(manifest, config, run):
+@each_release
+def test_objectives_and_scenarios_keep_their_names(release, config, run):
     belief = tracker_after(run, config).belief()
-    for name in manifest["objectives"]:
+    for name in release.manifest["objectives"]:
         planner = lmb.Planner(config.with_values({"planner.objective": name}))
         assert len(planner.plan(belief, POSES)["sensor"].goal) == 3
-    assert all(lmb.load_config(name).values for name in manifest["scenarios"])
+    assert all(lmb.load_config(name).values for name in release.manifest["scenarios"])
 
 
-def test_commands_take_the_same_options(manifest):
-    assert broken(manifest["commands"], released.commands()) == []
+@each_release
+def test_commands_take_the_same_options(release):
+    assert broken(release.manifest["commands"], released.commands()) == []
 
 
-def test_parameters_keep_type_unit_default_and_range(manifest):
-    promised = copy.deepcopy(manifest["parameters"])
+@each_release
+def test_parameters_keep_type_unit_default_and_range(release):
+    promised = copy.deepcopy(release.manifest["parameters"])
     for name, promise in promised.items():
         for value in promise.pop("accepts"):
             assert released.plain(find_definition(name).check(name, value)) == value, name
@@ -106,23 +117,26 @@ def test_parameters_keep_type_unit_default_and_range(manifest):
     assert broken(promised, released.parameters()) == []
 
 
-def test_parameters_are_read_from_a_config_by_their_names(manifest):
+@each_release
+def test_parameters_are_read_from_a_config_by_their_names(release):
     config = lmb.Config()
-    for name, promise in manifest["parameters"].items():
+    for name, promise in release.manifest["parameters"].items():
         if ".NAME." not in name:
             group, field = name.split(".")
             assert released.plain(getattr(getattr(config, group), field)) == promise["default"]
 
 
-def test_messages_have_the_same_fields(manifest, repository):
+@each_release
+def test_messages_have_the_same_fields(release, repository):
     """A further field changes the wire format too: add a new type."""
-    assert broken(manifest["messages"], released.messages(repository)) == []
+    assert broken(release.manifest["messages"], released.messages(repository)) == []
 
 
-def test_launch_files_still_name_their_arguments(manifest, repository):
+@each_release
+def test_launch_files_still_name_their_arguments(release, repository):
     """For a machine without `launch`; `test_released_nodes.py` asks the real one."""
     (shared,) = (repository / "lmb_sensor_control").rglob("launching.py")
-    for name, arguments in manifest["launch"].items():
+    for name, arguments in release.manifest["launch"].items():
         text = (repository / "launch" / name).read_text("utf-8") + shared.read_text("utf-8")
         assert set(arguments) <= set(re.findall(r'argument\(\s*"(\w+)"', text))
 

@@ -1,0 +1,27 @@
+# A mmWave radar that watches people at 10 to 20 Hz. It sends several returns for each person,
+# with Doppler, as a RadarScan or a point cloud.
+/**:
+  ros__parameters:
+    sensor:
+      field_of_view: 2.1
+      min_range: 0.3
+      max_range: 20.0
+      group_distance: 0.5           # people nearer than this are one, unless their Doppler differs
+      range_std: 0.15               # of a group's centre
+      lateral_std: 0.15
+      bearing_std: 0.02
+      doppler_std: 0.3              # arms and legs swing
+      detection_probability: 0.85
+      hidden_fraction: 0.2          # two who pass each other are one group for a while
+      hidden_time: 1.5
+      clutter_rate: 8.0
+    motion:
+      acceleration_std: 0.7
+      survival_probability: 0.95
+    birth:
+      rate: 0.1
+      speed_std: 1.0
+    report:
+      max_position_std: 1.0
+    score:
+      cutoff: 1.0
