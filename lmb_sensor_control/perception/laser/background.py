@@ -19,7 +19,7 @@ _BIN_WIDTH = 2 * np.pi / _BINS
 _BEARINGS = _BIN_WIDTH * (np.arange(_BINS) + 0.5) - np.pi
 _HALF_WIDTHS = np.array([1, 2, 4, 6, 9, 13, 19, 28, 42, 64])
 """Half widths, in bins, of the windows over which the nearest return is tabulated. A vote then
-needs one look-up. Its window is rounded up to one of these, so coarser steps see less free space."""
+needs one look-up. Its window is rounded up to one of these, so wider steps see less free space."""
 _LEVELS = np.searchsorted(_HALF_WIDTHS, np.arange(_HALF_WIDTHS[-1] + 1))
 """For each half width in bins, the index of the narrowest tabulated window that covers it."""
 _NO_RETURN = 1e6
