@@ -27,12 +27,21 @@ from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.sim.loop import Run, seeded
 
 _STALL_SECONDS = 120.0
+"""Seconds without a new scan after which the demo ends with an error. In lock-step, a node that
+fails to answer would make it wait for ever. A shorter time could end a run that is only slow.
+"""
 
 
 def run_in_lock_step(
     config: Config, interrupted: Callable[[], bool] = lambda: False, progress: bool = False
 ) -> Run:
-    """What `run_closed_loop` does, by real nodes. rclpy must be running."""
+    """Run a scenario on the real nodes, and return its scans, truth and estimates.
+
+    This is `run_closed_loop` over ROS topics, and rclpy must be running. Lock-step means that the
+    simulator makes its next scan only when the planner has answered the last, so the result does
+    not depend on the computer's speed. `interrupted` is polled to end the run early, and `progress`
+    shows a progress bar.
+    """
     values = {**config.values, "node.lock_step": True}
     options: dict[str, Any] = {
         "namespace": f"demo_{os.getpid()}_{time.monotonic_ns()}",

@@ -23,12 +23,20 @@ from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_se
 from lmb_sensor_control.perception.placement import Placement, placed_sweep
 
 _WATCHDOG_PERIOD = 0.05
-_STOP_TIME = 2.0
-"""Seconds for which an idle node repeats its stop. Then it leaves `cmd_vel` to others."""
+"""Seconds between checks for stale scans. The stop can come this long after `drive.timeout`."""
+
+_STOP_REPEAT_TIME = 2.0
+"""Seconds for which a node without a goal keeps sending zero velocity, in case one message is lost.
+After that it is silent, so that a joystick or another node can use `cmd_vel`.
+"""
 
 
 class GoToGoalNode(BaseNode):
-    """Answers each laser scan with a command, and stops the robot when the scans are stale."""
+    """Answers each laser scan with a velocity command, and stops the robot if the scans are stale.
+
+    The node steers round what the laser sees now. It has no map and plans no route, so it stops
+    with a warning where no free heading leads nearer to the goal.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__("go_to_goal", ("drive", "platform", "sensor", "sensors"), **options)
@@ -43,14 +51,14 @@ class GoToGoalNode(BaseNode):
         self._commands = self.create_publisher(kind, "cmd_vel", 10)
         self.listen(PoseStamped, "goal_pose", self._on_goal, QoSProfile(depth=1))
         ScanQueue(self).subscribe(LaserScan, "scan", self._locate, self._on_scan)
-        self.every(_WATCHDOG_PERIOD, self._watch)
+        self.every(_WATCHDOG_PERIOD, self._stop_if_stale)
         self.time_jump_callbacks.append(self._forget_goal)
 
     def stop(self) -> None:
-        """Wait until the base has the stop, which is lost if the publisher ends first."""
-        if self._speaking():
+        """Send zero velocity and wait for delivery, as it is lost if the publisher ends first."""
+        if self._owns_cmd_vel():
             self._send(0.0, 0.0)
-            self._commands.wait_for_all_acked(Duration(seconds=_STOP_TIME))
+            self._commands.wait_for_all_acked(Duration(seconds=_STOP_REPEAT_TIME))
 
     def _on_goal(self, message: PoseStamped) -> None:
         self._forget_goal()
@@ -62,6 +70,7 @@ class GoToGoalNode(BaseNode):
             self._goal, self._last_active = None, time.monotonic()
 
     def _locate(self, message: LaserScan) -> tuple[Placement, FloatArray]:
+        """Return where the laser was in the map during this scan, and its mount (3,)."""
         frame = frame_name(message.header.frame_id)
         return self._poses.locate(message, frame), self._poses.mount(frame, frame)
 
@@ -83,12 +92,16 @@ class GoToGoalNode(BaseNode):
         elif command.state == "blocked":
             self.warn("blocked", "stopped: no free heading leads nearer to the goal")
 
-    def _watch(self) -> None:
+    def _stop_if_stale(self) -> None:
         if self._stale():
             self._hold()
 
     def _stale(self) -> bool:
-        """By the stamp, and by the steady clock too, in case `/clock` has stopped."""
+        """Return whether the last usable scan is older than `drive.timeout`.
+
+        The age is taken from the stamp and also from the steady clock, in case `/clock` has
+        stopped.
+        """
         age = max(abs(self.now() - self._scan_stamp), time.monotonic() - self._scan_arrival)
         return age > self.config.drive.timeout
 
@@ -96,11 +109,11 @@ class GoToGoalNode(BaseNode):
         self.health.values["state"] = "idle" if self._goal is None else "stale"
         if self._goal is not None:
             self.warn("stale", "stopped: no laser scan with a pose within drive.timeout")
-        if self._speaking():
+        if self._owns_cmd_vel():
             self._send(0.0, 0.0)
 
-    def _speaking(self) -> bool:
-        return self._goal is not None or time.monotonic() - self._last_active < _STOP_TIME
+    def _owns_cmd_vel(self) -> bool:
+        return self._goal is not None or time.monotonic() - self._last_active < _STOP_REPEAT_TIME
 
     def _send(self, speed: float, turn_rate: float) -> None:
         twist = Twist()

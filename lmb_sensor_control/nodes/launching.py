@@ -1,4 +1,4 @@
-"""What the launch files share."""
+"""The arguments, nodes and actions from which the files in `launch/` are put together."""
 
 import atexit
 import shutil
@@ -40,12 +40,12 @@ _OWN_TF = (("/tf", "tf"), ("/tf_static", "tf_static"))
 
 
 def config_file(name: str) -> str:
-    """The path of an installed file of `config/`."""
+    """Return the path at which the file `name` of `config/` is installed."""
     return str(Path(get_package_share_directory(PACKAGE), "config", name))
 
 
 def common_arguments(params_file: str, use_sim_time: bool) -> list[Action]:
-    """The arguments of every launch file, with these defaults."""
+    """Declare the arguments that every launch file has, with the given defaults."""
     return [
         argument("params_file", params_file, "The parameter file of all nodes."),
         argument("namespace", "", "Namespace of all nodes, their topics and their tf tree."),
@@ -56,7 +56,7 @@ def common_arguments(params_file: str, use_sim_time: bool) -> list[Action]:
 
 
 def argument(name: str, default: str, description: str, **options: Any) -> DeclareLaunchArgument:
-    """A launch argument."""
+    """Declare a launch argument."""
     return DeclareLaunchArgument(name, default_value=default, description=description, **options)
 
 
@@ -67,9 +67,11 @@ def our_node(
     on_top: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Node:
-    """A node with `params_file`, and values `beneath` it and `on_top` of it.
+    """Return the action that starts one of this package's nodes.
 
-    A node that refuses its parameters ends the launch, so that its message is not overlooked.
+    Its parameters come from the launch argument `params_file`. The file overrides the values in
+    `beneath`, and the values in `on_top` override the file. A node that refuses its parameters ends
+    the whole launch, so that its message is not overlooked.
     """
     return Node(
         package=PACKAGE,
@@ -90,9 +92,11 @@ def our_node(
 def rviz(
     remappings: Remappings = (), scenarios: tuple[str, str] = ("", ""), simulated: bool = False
 ) -> Action:
-    """RViz, if the argument `rviz` is true, with a view that is fitted to the tracker's parameters.
+    """Return an action that starts RViz if the argument `rviz` is true.
 
-    `scenarios` lie beneath `params_file` and on top of it.
+    The view is fitted to the tracker's parameters. `scenarios` names the scenario that applies if
+    `params_file` names none, and the one that applies whatever it names; either may be empty. With
+    `simulated`, the map is shown only if the scenario has one.
     """
 
     def start(context: LaunchContext) -> list[Action]:
@@ -116,7 +120,7 @@ def rviz(
 
 
 def gazebo_arguments() -> list[Action]:
-    """The arguments that `gazebo` goes with."""
+    """Declare the arguments of a launch file that calls `gazebo`."""
     return [
         argument("gazebo", "true", "Start Gazebo and its bridge. False: use another simulator."),
         argument("gui", "true", "Show Gazebo's window."),
@@ -124,7 +128,7 @@ def gazebo_arguments() -> list[Action]:
 
 
 def gazebo(context: LaunchContext, world: Path) -> list[Action]:
-    """Gazebo with that world, and its bridge."""
+    """Return the actions that start Gazebo on the file `world`, and its bridge to ROS."""
     ros_gz_sim = share(
         "ros_gz_sim",
         "Gazebo's ROS packages are missing: install ros-$ROS_DISTRO-ros-gz, "
@@ -149,7 +153,7 @@ def gazebo(context: LaunchContext, world: Path) -> list[Action]:
 
 
 def share(package: str, if_missing: str) -> Path:
-    """The folder of another package's files."""
+    """Return another package's share folder, or raise an error with the text `if_missing`."""
     try:
         return Path(get_package_share_directory(package))
     except PackageNotFoundError:
@@ -157,20 +161,23 @@ def share(package: str, if_missing: str) -> Path:
 
 
 def include(path: Path, **arguments: str) -> Action:
-    """Another launch file, whose arguments do not replace ours of the same name."""
+    """Include another launch file in its own scope, so that `arguments` do not replace ours."""
     source = PythonLaunchDescriptionSource(str(path))
     return GroupAction([IncludeLaunchDescription(source, launch_arguments=arguments.items())])
 
 
 def scratch_folder() -> Path:
-    """A folder that lasts as long as the launch."""
+    """Make a temporary folder that is removed when the launch ends."""
     folder = tempfile.mkdtemp(prefix=f"{PACKAGE}_")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
 
 
 def simulation(default_scenario: str) -> LaunchDescription:
-    """The simulator, the tracker and the planner. Each namespace has a clock of its own."""
+    """Return a launch of the simulator, the tracker and the planner.
+
+    `/clock` is remapped into the namespace, so that several simulations can run side by side.
+    """
 
     def nodes(context: LaunchContext) -> list[Action]:
         scenario = LaunchConfiguration("scenario").perform(context)
@@ -195,6 +202,7 @@ def simulation(default_scenario: str) -> LaunchDescription:
 
 
 def _tracker_config(context: LaunchContext, beneath: str, on_top: str) -> Config:
+    """Return the parameters that the tracker will have, given the two `scenarios` of `rviz`."""
     params_file = LaunchConfiguration("params_file").perform(context)
     tracker = LaunchConfiguration("namespace").perform(context) + "/tracker"
     try:
@@ -210,7 +218,7 @@ def _sim_time() -> dict[str, ParameterValue]:
 
 
 def _require_params_file(context: LaunchContext) -> None:
-    """launch_ros would only warn, and start the nodes with their defaults."""
+    """Refuse a missing file. launch_ros would only warn, and start the nodes with defaults."""
     path = LaunchConfiguration("params_file").perform(context)
     if not Path(path).is_file():
         raise FileNotFoundError(f"params_file: there is no file {path!r}")

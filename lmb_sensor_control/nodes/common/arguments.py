@@ -1,6 +1,8 @@
-"""Parameter files and `-p` values, rewritten into the narrow YAML that rcl accepts.
+"""Rewriting parameter files and `-p` values into the narrow YAML that rcl accepts.
 
-rcl refuses `[0.2, 0, 0]`, `[]`, aliases and most encodings, all of which the command line reads.
+rcl, the library under rclpy, refuses mixed lists such as `[0.2, 0, 0]`, empty lists, aliases and
+most encodings. The `lmb-sensor-control` command reads all of those, and a node should take the same
+files.
 """
 
 import json
@@ -20,15 +22,23 @@ from lmb_sensor_control.files.parameters.sections import (
 )
 
 Files = dict[Path, Sections]
-_BY_LAUNCH = b"!!python/tuple"
+
+_LAUNCH_FILE_TAG = b"!!python/tuple"
+"""A tag that marks a parameter file as written by launch_ros. rcl gets such a file unchanged."""
 
 
 def lenient_arguments(arguments: Sequence[str], folder: Path, read: Files) -> list[str]:
-    """`arguments` with the same meaning. Files are entered in `read`, and rewritten in `folder`."""
+    """Return command-line `arguments` in a form that rcl accepts, with the same meaning.
+
+    Each parameter file is replaced by a rewritten copy in `folder`. The sections of the original
+    are stored in `read`, under its path.
+    """
     result = list(arguments)
     for index, flag in enumerate(arguments[:-1], start=1):
         path = Path(result[index])
-        if flag == "--params-file" and not (path.is_file() and _BY_LAUNCH in path.read_bytes()):
+        if flag == "--params-file" and not (
+            path.is_file() and _LAUNCH_FILE_TAG in path.read_bytes()
+        ):
             read[path] = read_sections(path)
             content = {
                 section: {ROS_KEY: {n: _value(n, s.value, path.parent) for n, s in found.items()}}
@@ -45,6 +55,11 @@ def lenient_arguments(arguments: Sequence[str], folder: Path, read: Files) -> li
 
 
 def _value(name: str, value: Any, folder: Path) -> Any:
+    """Return a parameter's value as rcl should get it. `folder` is that of the parameter file.
+
+    ROS's own parameters get their YAML type, a scenario's path becomes absolute, and an empty value
+    becomes "".
+    """
     if isinstance(value, str) and name.startswith(OWNED_BY_ROS) and value.isalnum():
         return yaml.safe_load(value)
     if isinstance(value, str) and name == "scenario" and value not in scenario_names():

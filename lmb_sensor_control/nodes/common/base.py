@@ -22,20 +22,31 @@ from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.messages import frame_name, occupancy_of
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""Reliable, and a late subscriber gets the last message."""
+"""Reliable delivery, in which a subscriber that joins late still gets the last message."""
 
 _DIAGNOSTICS_PERIOD = 1.0
+"""Seconds between messages on `/diagnostics`. Once a second is the convention in ROS."""
+
 _LOG_PERIOD = 5.0
+"""The least time in seconds between log lines of one cause, so that no fault floods the log."""
+
 _TIME_JUMP = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1))
+"""A clock that goes back by a second or more resets the node. Jumps forward do not."""
 
 
 def any_publisher(depth: int) -> QoSProfile:
-    """For a subscription that hears best-effort and reliable publishers alike."""
+    """Return the QoS for a subscription that hears best-effort and reliable publishers alike."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class BaseNode(Node):
-    """A node that reads the parameter `groups`, and `node` and `input` besides."""
+    """The base class of all nodes.
+
+    It reads the parameter `groups`, besides `node` and `input`, into `config`, and publishes
+    `health` on `/diagnostics`. A subclass subscribes with `listen` and makes timers with `every`,
+    so that an error in a callback is reported and does not end the node. It may override
+    `reconfigure` and `stop`.
+    """
 
     def __init__(self, name: str, groups: Collection[str], **options: Any) -> None:
         super().__init__(
@@ -46,10 +57,10 @@ class BaseNode(Node):
         )
         self.health = Health()
         self.occupancy: OccupancyMap | None = None
-        """The map, in a node that follows it."""
+        """The occupancy map, once `follow_map` or `listen_to_map` has received one."""
         self.health.checks.append(self._map_warnings)
         self.time_jump_callbacks: list[Callable[[], None]] = []
-        """Called when the clock has gone back, as when a bag loops."""
+        """These are called when the clock has gone back, as it does when a bag loops."""
         self._logged: dict[str, float] = {}
         self._settings = Settings(self, {"node", "input", *groups}, self.reconfigure)
         self.map_frame = frame_name(self.config.node.map_frame)
@@ -73,27 +84,27 @@ class BaseNode(Node):
         return bool(self.get_parameter("use_sim_time").value)
 
     def reconfigure(self, config: Config) -> None:
-        """Take a live change of parameters, or refuse it with an InputError."""
+        """Apply parameters that were changed while running, or refuse them with an InputError."""
 
     def stop(self) -> None:
-        """Last words before the node is destroyed. It can still publish."""
+        """Do what must be done before the node is destroyed. It can still publish at this point."""
 
     def now(self) -> float:
-        """The ROS time in seconds."""
+        """Return the ROS time in seconds."""
         return self.get_clock().now().nanoseconds / 1e9
 
     def loop_qos(self, usual: QoSProfile) -> QoSProfile:
-        """`usual`, but latched in lock-step, where one lost message would stop the loop."""
+        """Return `usual`, or `LATCHED` in lock-step, where one lost message would stop the loop."""
         return LATCHED if self.config.node.lock_step else usual
 
     def listen(
         self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile
     ) -> None:
-        """Subscribe with a guarded callback."""
+        """Subscribe to `topic`, whose message type is `kind`, with a `guarded` callback."""
         self.create_subscription(kind, topic, self.guarded(callback), qos)
 
     def follow_map(self, callback: Callable[[OccupancyMap], None]) -> None:
-        """Hand `callback` the map of the parameters, or else each one on the topic `map`."""
+        """Call `callback` with the map that the parameters give, or else with each one on `map`."""
         self.occupancy = load_map(self.config)
         if self.occupancy is None:
             self.listen_to_map(callback)
@@ -122,12 +133,16 @@ class BaseNode(Node):
         self.create_service(Trigger, service, on_call)
 
     def every(self, seconds: float, callback: Callable[[], None]) -> Any:
-        """A guarded timer on the steady clock, which runs even when `/clock` does not."""
+        """Return a timer with a `guarded` callback. It runs even when `/clock` stands still."""
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         return self.create_timer(seconds, self.guarded(callback), clock=steady)
 
     def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
-        """`callback`, with its errors counted and reported so that they cannot end the node."""
+        """Wrap `callback` so that its errors are counted and reported, and cannot end the node.
+
+        An InputError counts as a bad message. Any other is an internal error, and is logged with
+        its traceback.
+        """
 
         # rclpy passes message info as well to a callback that can take two arguments.
         def run(message: Any = None, /) -> None:
@@ -150,7 +165,10 @@ class BaseNode(Node):
             )
 
     def note_input(self, stamp: float) -> str:
-        """Count a message of the main input. Returns the text of a clock mismatch, if any."""
+        """Count a message of the node's main input, which is stamped `stamp` seconds.
+
+        Return a warning if the stamp cannot come from this node's clock, and otherwise "".
+        """
         now = self.now()
         self.health.note_input(time.monotonic(), now - stamp)
         if self.config.node.lock_step:
@@ -161,12 +179,16 @@ class BaseNode(Node):
         return mismatch
 
     def drop(self, cause: str, text: str, count: int = 1) -> None:
-        """Count what was thrown away under `cause`, and warn."""
+        """Add `count` discarded messages or detections to the total of `cause`, and warn."""
         self.health.note_drop(cause, count)
         self.warn(cause, text)
 
     def warn(self, cause: str, text: str, level: Level = Level.WARN, lifetime: float = 0) -> bool:
-        """Show `text` in diagnostics. Log it too, and return True, unless `cause` just was."""
+        """Show `text` in diagnostics for a few seconds, or for a longer `lifetime` in seconds.
+
+        The text is also logged, unless one with the same `cause` was logged a moment ago. Return
+        whether it was logged.
+        """
         wall = time.monotonic()
         self.health.note_problem(wall, cause, text, level, lifetime)
         due = wall - self._logged.get(cause, -_LOG_PERIOD) >= _LOG_PERIOD

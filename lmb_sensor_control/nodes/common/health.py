@@ -1,14 +1,19 @@
-"""What a node knows of its own input and work, and the verdict that diagnostics show."""
+"""A node's diagnostics: the rate and delay of its input, what it dropped, and what is wrong."""
 
 import enum
 from collections import Counter, deque
 from collections.abc import Callable
 
 CLOCK_MISMATCH = 3600.0
-"""Seconds between a stamp and the node's clock beyond which they come from different clocks."""
+"""A stamp this many seconds from the node's time comes from another clock. No real delay is this
+long, and simulated time is usually decades away from wall time.
+"""
 
 _PROBLEM_LIFETIME = 5.0
+"""Seconds for which a problem stays in diagnostics, so that a brief one can still be read."""
+
 _WINDOW = 50
+"""The number of recent inputs that rates and step times cover. More are steadier but lag more."""
 
 
 class Level(enum.IntEnum):
@@ -20,7 +25,7 @@ class Level(enum.IntEnum):
 
 
 def clock_mismatch(stamp: float, now: float, sim_time: bool) -> str:
-    """Why `stamp` cannot come from the clock that reads `now`; empty if it can."""
+    """Return why `stamp` cannot come from the clock that reads `now`, or "" if it can."""
     if abs(now - stamp) < CLOCK_MISMATCH:
         return ""
     return (
@@ -31,14 +36,18 @@ def clock_mismatch(stamp: float, now: float, sim_time: bool) -> str:
 
 
 class Health:
-    """Counts and recent problems. `wall` is always a reading of a steady clock, in seconds."""
+    """Collects a node's counts and recent problems, and sums them up for diagnostics.
+
+    The argument `wall` is always the present reading of a steady clock, in seconds.
+    """
 
     def __init__(self) -> None:
         self.values: dict[str, object] = {}
         """Further figures to show, by name."""
         self.lasting_warnings: list[str] = []
+        """Warnings that are shown for as long as the node runs."""
         self.checks: list[Callable[[], list[str]]] = []
-        """Each gives the warnings that hold just now."""
+        """Functions that return the warnings which hold at the moment of the call."""
         self._received = 0
         self._arrivals: deque[float] = deque(maxlen=_WINDOW)
         self._steps: deque[float] = deque(maxlen=_WINDOW)
@@ -47,27 +56,33 @@ class Health:
         self._problems: dict[str, tuple[float, Level, str]] = {}
 
     def note_input(self, wall: float, delay: float) -> None:
-        """A message came, `delay` seconds after its stamp."""
+        """Record that a message arrived, `delay` seconds after its stamp."""
         self._received += 1
         self._arrivals.append(wall)
         self._delay = delay
 
     def note_step(self, seconds: float) -> None:
-        """Work on one message took this long."""
+        """Record how long the work on one message took."""
         self._steps.append(seconds)
 
     def note_drop(self, cause: str, count: int) -> None:
-        """Messages or detections were thrown away."""
+        """Record that `count` messages or detections were discarded."""
         self._drops[cause] += count
 
     def note_problem(
         self, wall: float, cause: str, text: str, level: Level, lifetime: float = 0.0
     ) -> None:
-        """Show `text` for a few seconds or more, in place of the last problem with that `cause`."""
+        """Show `text` in place of the last problem with that `cause`.
+
+        It stays for a few seconds, or for `lifetime` seconds if that is longer.
+        """
         self._problems[cause] = (wall + max(lifetime, _PROBLEM_LIFETIME), level, text)
 
     def verdict(self, wall: float, timeout: float) -> tuple[Level, str]:
-        """The worst level, and all that is wrong with the worst first."""
+        """Return the worst level, and a text that lists all problems with the worst first.
+
+        It is an error if no input has come for `timeout` seconds.
+        """
         found = [(level, text) for until, level, text in self._problems.values() if wall < until]
         if not self._arrivals:
             found.append((Level.WARN, "no input yet"))
@@ -81,7 +96,7 @@ class Health:
         return found[0][0], "; ".join(text for _, text in found)
 
     def figures(self, wall: float) -> dict[str, str]:
-        """Every figure as text, by name. Rates and step times cover the last few dozen inputs."""
+        """Return the key-value pairs of the diagnostic status, as text."""
         figures = {"inputs": str(self._received)}
         if self._arrivals:
             first, last, gaps = self._arrivals[0], self._arrivals[-1], len(self._arrivals) - 1

@@ -1,4 +1,4 @@
-"""Running a node as a process: one line for bad settings, and a quiet end on Ctrl-C."""
+"""Running a node as a process that reports bad settings in one line and ends quietly on Ctrl-C."""
 
 import contextlib
 import gc
@@ -43,9 +43,11 @@ def run(make_node: Callable[[], BaseNode]) -> int:
 
 @contextlib.contextmanager
 def ros_session(arguments: Sequence[str], files: Files | None = None) -> Iterator[threading.Event]:
-    """Start and stop rclpy. Yields an event that SIGINT and SIGTERM set, and fills `files`.
+    """Start rclpy with the command-line `arguments`, and shut it down when the block ends.
 
-    rclpy's own handlers shut the context down under a running callback, which then raises.
+    The block gets an event that SIGINT and SIGTERM set. rclpy's own signal handlers are not used,
+    because they shut the context down under a running callback, which then raises. The parameter
+    files that were read are stored in `files`.
     """
     keep_freed_memory()
     interrupted = threading.Event()
@@ -82,7 +84,10 @@ def spin(nodes: Sequence[BaseNode], done: Callable[[], bool]) -> None:
 
 
 def loopback_environment(domain: int) -> dict[str, str]:
-    """Environment variables that keep a simulation's goals away from any real robot."""
+    """Return environment variables that confine ROS to this computer and to `domain`.
+
+    They keep a simulation's goals away from any real robot on the network.
+    """
     humble = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
     return humble | {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",

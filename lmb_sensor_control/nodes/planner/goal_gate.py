@@ -1,4 +1,7 @@
-"""When to decide, which decisions are worth sending, and whether the robot gets anywhere."""
+"""When to make a decision, which goals are worth sending, and whether the robot makes progress.
+
+Poses and goals are (3,): x, y and yaw. Times are in seconds.
+"""
 
 import math
 
@@ -7,25 +10,35 @@ from lmb_sensor_control.parameters.nodes import GoalParameters
 from lmb_sensor_control.parameters.planning import PlatformParameters
 
 _ROUNDING = 1e-6
-_JITTER = 0.1
-"""Share of the time between scans by which a decision may come early."""
+"""Metres or radians by which two poses may differ through rounding alone."""
 
-_PROGRESS = 0.5
-"""Metres that count as getting somewhere. Nav2's recoveries back up by less."""
+_EARLY_SHARE = 0.1
+"""The share of an interval by which a decision or a goal may come early. Stamps jitter, and without
+this margin a scan that is slightly early would put the decision off by a whole scan.
+"""
+
+_PROGRESS_DISTANCE = 0.5
+"""Metres that a robot must move to have made progress. Nav2's recoveries back up by less, so a
+smaller distance would take them for progress.
+"""
 
 
 class Schedule:
-    """Picks one scan time in each period."""
+    """Picks the scans on which the planner decides, one in each period."""
 
     def __init__(self) -> None:
         self._last = self._decided = -math.inf
 
     def is_due(self, stamp: float, period: float) -> bool:
-        """Whether to decide on the scan at `stamp`. Ask once for each scan."""
+        """Return whether to decide on the scan at `stamp`. Call this once for each scan.
+
+        Decisions keep to a fixed rhythm, which starts afresh if one is half a period late or time
+        goes back.
+        """
         gap, self._last = stamp - self._last, stamp
         if gap < 0:
             self._decided = -math.inf
-        elif stamp + _JITTER * min(gap, period) < self._decided + period:
+        elif stamp + _EARLY_SHARE * min(gap, period) < self._decided + period:
             return False
         on_time = stamp < self._decided + 1.5 * period
         self._decided = self._decided + period if on_time else stamp
@@ -33,10 +46,10 @@ class Schedule:
 
 
 class GoalGate:
-    """Lets a goal through only on real change, since each one makes Nav2 start over.
+    """Lets a goal through only if it differs enough from the last, as each makes Nav2 start over.
 
-    A goal is also repeated when it may have been lost: when a listener has joined since, and when
-    the robot stands short of it for long.
+    An unchanged goal is repeated when it may have been lost: when a new listener has joined, and
+    when the robot has stood short of it for `goal.retry_interval`.
     """
 
     def __init__(self) -> None:
@@ -46,17 +59,20 @@ class GoalGate:
         self._standing: tuple[float, FloatArray] | None = None
 
     def forget(self) -> None:
-        """The last goal no longer counts, as after an operator has had control."""
+        """Forget the last goal, as after an operator has had control, so that the next passes."""
         self._goal, self._sent, self._standing = None, -math.inf, None
 
     def is_under_way(self, pose: FloatArray, limits: GoalParameters) -> bool:
-        """Whether a robot at `pose` has yet to reach the last goal."""
+        """Return whether a robot at `pose` has yet to reach the last goal."""
         return self._goal is not None and _differ(self._goal, pose, limits)
 
     def refusal(
         self, goal: FloatArray, pose: FloatArray, now: float, listeners: int, limits: GoalParameters
     ) -> str:
-        """Why `goal` should not go out to a robot at `pose`; empty if it should."""
+        """Return why `goal` should not be sent to a robot at `pose`, or "" if it should.
+
+        `listeners` is the number of subscribers or action servers that would receive it.
+        """
         if listeners > self._listeners or now < self._sent:
             self.forget()
         self._listeners = listeners
@@ -68,12 +84,12 @@ class GoalGate:
         unchanged = self._goal is not None and not _differ(goal, self._goal, limits)
         if unchanged and not (stuck and self.is_under_way(pose, limits)):
             return "the goal has not changed"
-        if now - self._sent < (1 - _JITTER) * limits.min_interval:
+        if now - self._sent < (1 - _EARLY_SHARE) * limits.min_interval:
             return "the last goal was sent less than goal.min_interval ago"
         return ""
 
     def note_sent(self, goal: FloatArray | None, now: float) -> None:
-        """`goal` went out. None stands for a stop, after which no goal is pending."""
+        """Record that `goal` was sent. None stands for a stop, after which no goal is pending."""
         self._goal, self._sent = goal, now
 
 
@@ -84,14 +100,18 @@ class Standstill:
         self._since: tuple[float, FloatArray] | None = None
 
     def restart(self, pose: FloatArray, now: float) -> None:
-        """Count from here."""
+        """Start the timing again, from this pose and time."""
         self._since = now, pose
 
     def seconds(
         self, pose: FloatArray, now: float, platform: PlatformParameters, interval: float
     ) -> float:
-        """The time so far. A slow robot need only cover a quarter of what `interval` allows."""
-        enough = min(_PROGRESS, platform.max_speed * interval / 4)
+        """Return the seconds since the robot, which is now at `pose`, last made progress.
+
+        A slow robot need not cover the usual distance: a quarter of what it can drive in `interval`
+        seconds is enough.
+        """
+        enough = min(_PROGRESS_DISTANCE, platform.max_speed * interval / 4)
         since = self._since
         if since is None or now < since[0] or math.dist(pose[:2], since[1][:2]) >= enough:
             since = self._since = now, pose

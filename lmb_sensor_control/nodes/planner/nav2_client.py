@@ -1,4 +1,4 @@
-"""Nav2's NavigateToPose action: our one goal, what became of it, and whether others have one."""
+"""A client of Nav2's NavigateToPose action, which also notices the goals that others send."""
 
 import enum
 import uuid
@@ -19,12 +19,13 @@ except ImportError:
     NavigateToPose = None
 
 _ACTION = "navigate_to_pose"
-_RIVALS = (_ACTION, "navigate_through_poses", "follow_waypoints")
-"""The actions by which an operator can have the robot."""
+
+_OPERATOR_ACTIONS = (_ACTION, "navigate_through_poses", "follow_waypoints")
+"""The Nav2 actions by which an operator can take control of the robot."""
 
 
 class Outcome(enum.Enum):
-    """What became of a goal."""
+    """What became of a goal. Each value completes a sentence about the goal in a warning."""
 
     PENDING = "is under way"
     REJECTED = "was rejected by Nav2"
@@ -33,7 +34,7 @@ class Outcome(enum.Enum):
     SUCCEEDED = "was reached"
 
 
-_ENDS = {
+_FINAL_OUTCOMES = {
     GoalStatus.STATUS_SUCCEEDED: Outcome.SUCCEEDED,
     GoalStatus.STATUS_ABORTED: Outcome.ABORTED,
     GoalStatus.STATUS_CANCELED: Outcome.CANCELLED,
@@ -41,15 +42,19 @@ _ENDS = {
 
 
 def nav2_client(node: BaseNode, robot: str) -> "Nav2Client | None":
-    """The client for one robot, or None where `nav2_msgs` is not installed."""
+    """Return the client for one robot, or None if `nav2_msgs` is not installed."""
     return NavigateToPose and Nav2Client(node, robot)
 
 
 class Nav2Client:
-    """`outcome` is that of our last goal; None once we cancelled it or another took its place.
+    """Sends one goal at a time to Nav2, and follows what becomes of it.
 
-    It uses the action's services and its status topic. rclpy's ActionClient would also take
-    Nav2's feedback, which comes 100 times a second, and does not show the goals of others.
+    `outcome` is that of our last goal. It is None once we have cancelled the goal, or someone
+    else's goal has replaced it.
+
+    The client uses the action's services and its status topic directly. rclpy's ActionClient would
+    also receive Nav2's feedback, which comes 100 times a second, and does not show the goals of
+    others.
     """
 
     def __init__(self, node: BaseNode, robot: str) -> None:
@@ -58,39 +63,46 @@ class Nav2Client:
         self._ours: set[bytes] = set()
         self._current = b""
         self._accepted = False
-        self._rivals: dict[str, set[bytes]] = {}
-        """The status topics that show another's goal, each with the servers that it then had."""
+        self._other_goals: dict[str, set[bytes]] = {}
+        """Each status topic that shows someone else's goal, with the ids of its servers then."""
         prefix = scoped(robot, f"{_ACTION}/_action/")
         self._send = node.create_client(NavigateToPose.Impl.SendGoalService, prefix + "send_goal")
         self._cancel = node.create_client(CancelGoal, prefix + "cancel_goal")
         self._status = node.resolve_topic_name(prefix + "status")
-        for action in _RIVALS:
+        for action in _OPERATOR_ACTIONS:
             topic = node.resolve_topic_name(scoped(robot, f"{action}/_action/status"))
             node.listen(GoalStatusArray, topic, partial(self._on_status, topic), LATCHED)
 
     @property
     def ready(self) -> bool:
-        """Whether there is a server. It rejects goals until it is active."""
+        """Whether the action has a server. Nav2's server rejects goals until it is active."""
         return bool(self._send.service_is_ready())
 
     def has_other_goal(self) -> bool:
-        """Whether Nav2 works on a goal that is not ours. Such a goal ends with its server."""
-        for topic, then in list(self._rivals.items()):
+        """Return whether Nav2 is working on a goal that is not ours.
+
+        A goal whose server has gone counts as ended, because no status message will ever say so.
+        """
+        for topic, then in list(self._other_goals.items()):
             now = self._servers(topic)
-            self._rivals[topic] = then or now
-            if not now & self._rivals[topic]:
-                del self._rivals[topic]
-        return bool(self._rivals)
+            self._other_goals[topic] = then or now
+            if not now & self._other_goals[topic]:
+                del self._other_goals[topic]
+        return bool(self._other_goals)
 
     def listens_to(self, topic: str) -> bool:
-        """Whether the server's node also takes goals from `topic`, as Nav2's does."""
+        """Return whether the server's node also takes goals from `topic`, as Nav2's does.
+
+        A goal that was also published there would reach it twice. An unknown server counts as
+        listening.
+        """
         servers = self._node.get_publishers_info_by_topic(self._status)
         names = {(one.node_namespace, one.node_name) for one in servers}
         listeners = self._node.get_subscriptions_info_by_topic(topic)
         return not names or any((one.node_namespace, one.node_name) in names for one in listeners)
 
     def send(self, pose: PoseStamped, on_accepted: Callable[[], None]) -> None:
-        """Send a goal, which takes the place of our last."""
+        """Send a goal in place of our last one, and call `on_accepted` if Nav2 accepts it."""
         identity = self._current = uuid.uuid4().bytes
         self._ours.add(identity)
         self.outcome, self._accepted = Outcome.PENDING, False
@@ -125,15 +137,15 @@ class Nav2Client:
 
     def _on_status(self, topic: str, message: GoalStatusArray) -> None:
         states = {bytes(one.goal_info.goal_id.uuid): one.status for one in message.status_list}
-        running = {identity for identity, state in states.items() if state not in _ENDS}
+        running = {identity for identity, state in states.items() if state not in _FINAL_OUTCOMES}
         if running - self._ours:
-            self._rivals[topic] = self._servers(topic)
+            self._other_goals[topic] = self._servers(topic)
             if topic == self._status:
                 self.outcome = None
         else:
-            self._rivals.pop(topic, None)
+            self._other_goals.pop(topic, None)
         if self.outcome is Outcome.PENDING and self._current in states:
-            self.outcome = _ENDS.get(states[self._current], Outcome.PENDING)
+            self.outcome = _FINAL_OUTCOMES.get(states[self._current], Outcome.PENDING)
         self._ours -= states.keys() - running
 
     def _servers(self, topic: str) -> set[bytes]:

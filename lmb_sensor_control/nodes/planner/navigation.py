@@ -1,4 +1,7 @@
-"""One robot's link to whatever drives it: goals out, and what became of them."""
+"""Sending one robot its goals, and finding out whether they were reached or have failed.
+
+Poses and goals are (3,): x, y and yaw in the map frame. `now` is the ROS time in seconds.
+"""
 
 import math
 from collections import deque
@@ -15,15 +18,23 @@ from lmb_sensor_control.nodes.planner.nav2_client import Outcome, nav2_client
 from lmb_sensor_control.parameters.nodes import GoalParameters
 from lmb_sensor_control.perception.messages import frame_name, pose_of
 
-_PATIENCE = 2
-"""Times `goal.retry_interval` without progress, after which a goal is given up."""
+_GIVE_UP_INTERVALS = 2
+"""A goal is given up after this many times `goal.retry_interval` without progress. It is sent again
+after one interval, so 2 gives that second attempt as long as the first.
+"""
 
-_SUCCESS_SLACK = 2
-"""Times `platform.position_tolerance` within which a reported success is believed."""
+_SUCCESS_TOLERANCES = 2
+"""Nav2's report of success is believed within this many times `platform.position_tolerance` of the
+goal. A smaller factor repeats goals that were reached, and a larger one accepts a robot that
+stopped well short.
+"""
 
 
 class GoalTopic:
-    """Sends each change of goal on `goal_pose`, to a simulator that carries out them all."""
+    """Publishes every change of goal on `goal_pose`, and assumes that no goal fails.
+
+    This suits the simulator in lock-step. `Navigation` extends it for a real robot.
+    """
 
     def __init__(self, node: BaseNode, robot: str) -> None:
         self._node, self._robot = node, robot
@@ -33,19 +44,22 @@ class GoalTopic:
         self._gate = GoalGate()
 
     def review(self, pose: FloatArray, now: float) -> FloatArray | None:
-        """Call before each decision. Returns the place (2,) of a goal that has failed."""
+        """Check on the current goal, and return its position (2,) if it has failed.
+
+        Call this before each decision.
+        """
         return None
 
     def operator_has_control(self) -> bool:
-        """Whether the robot is on its way to someone else's goal, as of the last review."""
+        """Return whether the robot is on its way to someone else's goal, as of the last review."""
         return False
 
     def state(self) -> str:
-        """What diagnostics show while the robot has a goal."""
+        """Return the text that diagnostics show while the robot has a goal."""
         return "steering"
 
     def go(self, goal: FloatArray, pose: FloatArray, now: float) -> str:
-        """Send `goal` to the robot at `pose`. Returns why not, or nothing if it went out."""
+        """Send `goal` to the robot at `pose`. Return why it was held back, or "" if it was sent."""
         refusal = self._gate.refusal(goal, pose, now, self._listeners(), self._limits())
         if not refusal:
             self._send(goal, now)
@@ -53,7 +67,10 @@ class GoalTopic:
         return refusal
 
     def halt(self, pose: FloatArray, now: float) -> bool:
-        """Stop a robot on its way. Returns whether that took a goal, which is its own pose."""
+        """Stop the robot because the plan is to hold still. Return whether a goal was sent.
+
+        On a topic, the only way to stop a robot is to send it its own `pose` as the goal.
+        """
         under_way = self._gate.is_under_way(pose, self._limits())
         if not under_way or GoalTopic.go(self, pose, pose, now):
             return False
@@ -61,7 +78,7 @@ class GoalTopic:
         return True
 
     def stop(self, pose: FloatArray | None, now: float) -> None:
-        """Stop the robot at once, if it is on its way to a goal of ours."""
+        """Forget our goal. `Navigation` also stops the robot, whose `pose` is None if unknown."""
         self.forget()
 
     def forget(self) -> None:
@@ -82,9 +99,11 @@ class GoalTopic:
 
 
 class Navigation(GoalTopic):
-    """Sends goals by Nav2's action while it has a server, and else on the topic.
+    """Sends goals by Nav2's action while that has a server, and otherwise on `goal_pose`.
 
-    A goal fails when Nav2 says so, or when the robot gets nowhere. An operator's goal comes first.
+    A goal fails if Nav2 aborts it, if someone cancels it, if Nav2 twice reports success from too
+    far away, or if the robot makes no progress. A goal that anyone else sends is taken as an
+    operator's, and has priority until it ends.
     """
 
     def __init__(self, node: BaseNode, robot: str) -> None:
@@ -94,8 +113,8 @@ class Navigation(GoalTopic):
         self._by_action = self._fell_short = self._operator = False
         self._operators_goal: PoseStamped | None = None
         self._standstill = Standstill()
-        self._echoes: deque[PoseStamped] = deque(maxlen=10)
-        self._trouble = ""
+        self._own_goals: deque[PoseStamped] = deque(maxlen=10)
+        self._waiting_reason = ""
         self._failures = 0
         node.listen(PoseStamped, self._topic, self._on_goal, QoSProfile(depth=10))
 
@@ -109,38 +128,40 @@ class Navigation(GoalTopic):
                 self._standstill.restart(pose, now)
             return None
         outcome = self._nav2.outcome if self._nav2 and self._by_action else Outcome.PENDING
-        short = math.dist(pose[:2], goal[:2])
-        near = short <= _SUCCESS_SLACK * config.platform.position_tolerance
+        distance = math.dist(pose[:2], goal[:2])
+        near = distance <= _SUCCESS_TOLERANCES * config.platform.position_tolerance
         if outcome is None or (near and outcome is Outcome.SUCCEEDED):
-            self._goal, self._trouble = None, ""
+            self._goal, self._waiting_reason = None, ""
             self._standstill.restart(pose, now)
         elif outcome in (Outcome.ABORTED, Outcome.CANCELLED):
             return self._give_up(goal, outcome.value)
         elif outcome is Outcome.SUCCEEDED and self._fell_short:
-            return self._give_up(goal, f"was twice reported as reached, from {short:.1f} m away")
-        elif outcome is Outcome.PENDING and (near or self._trouble):
+            return self._give_up(goal, f"was twice reported as reached, from {distance:.1f} m away")
+        elif outcome is Outcome.PENDING and (near or self._waiting_reason):
             self._standstill.restart(pose, now)
-        elif still >= _PATIENCE * config.goal.retry_interval:
+        elif still >= _GIVE_UP_INTERVALS * config.goal.retry_interval:
             cause = f"brought the robot nowhere in {still:.0f} s"
             return self._give_up(goal, outcome.value if outcome is Outcome.REJECTED else cause)
         elif outcome is not Outcome.PENDING:
             self._fell_short = outcome is Outcome.SUCCEEDED
             self._gate.forget()
         rejected = outcome is Outcome.REJECTED
-        self._trouble = "Nav2 rejects goals, as it does until it is active" if rejected else ""
+        self._waiting_reason = (
+            "Nav2 rejects goals, as it does until it is active" if rejected else ""
+        )
         return None
 
     def operator_has_control(self) -> bool:
         return self._operator
 
     def state(self) -> str:
-        trouble = self._trouble
+        reason = self._waiting_reason
         if not self._listeners():
-            trouble = f"nobody listens to {self._topic!r}, and there is no Nav2 action server"
-        if not trouble:
+            reason = f"nobody listens to {self._topic!r}, and there is no Nav2 action server"
+        if not reason:
             return "steering"
-        self._node.warn(f"unheard {self._robot}", trouble)
-        return f"waiting: {trouble}"
+        self._node.warn(f"unheard {self._robot}", reason)
+        return f"waiting: {reason}"
 
     def go(self, goal: FloatArray, pose: FloatArray, now: float) -> str:
         if self._goal is not None and self._by_action != self._has_server():
@@ -159,11 +180,12 @@ class Navigation(GoalTopic):
         return sent
 
     def stop(self, pose: FloatArray | None, now: float) -> None:
+        """Stop the robot at once: cancel Nav2's goal, or else send it its own `pose`, if known."""
         if self._nav2 and self._by_action:
             self._nav2.cancel()
         elif self._goal is not None and pose is not None:
             self._publish(self._message(pose, now))
-        self._goal, self._trouble = None, ""
+        self._goal, self._waiting_reason = None, ""
         self.forget()
 
     def forget(self) -> None:
@@ -171,7 +193,11 @@ class Navigation(GoalTopic):
         self._standstill = Standstill()
 
     def _review_operator(self, pose: FloatArray, still: float) -> None:
-        """Nav2 tells when an operator's goal ends. Else it ends on arrival, or in a standstill."""
+        """Decide whether an operator has control. The robot has stood for `still` seconds.
+
+        Nav2's status tells when an operator's goal ends. Without Nav2, the goal counts as ended
+        when the robot has arrived, or has stood still for `goal.retry_interval`.
+        """
         config, heard = self._node.config, self._operators_goal
         with_nav2 = self._nav2 is not None and self._nav2.has_other_goal()
         if heard is not None:
@@ -186,6 +212,7 @@ class Navigation(GoalTopic):
             self._gate.forget()
 
     def _give_up(self, goal: FloatArray, cause: str) -> FloatArray:
+        """Report that `goal` has failed, cancel it in Nav2, and return its position (2,)."""
         self._failures += 1
         self._node.health.values[scoped(self._robot, "goals given up")] = self._failures
         text = f"gave up the goal at ({goal[0]:.1f}, {goal[1]:.1f}), which {cause}"
@@ -198,8 +225,9 @@ class Navigation(GoalTopic):
         return goal[:2]
 
     def _on_goal(self, message: PoseStamped) -> None:
-        if message not in self._echoes:
-            pose_of(message.pose)
+        """Take a message on `goal_pose` as an operator's goal, unless it is one that we sent."""
+        if message not in self._own_goals:
+            pose_of(message.pose)  # This raises an InputError if the pose is not valid.
             self._operators_goal, self._operator, self._goal = message, True, None
             self.forget()
 
@@ -210,7 +238,7 @@ class Navigation(GoalTopic):
         return self._node.config.goal
 
     def _listeners(self) -> int:
-        """One subscription to the topic is our own."""
+        """Return how many would receive a goal. Our own subscription to the topic is left out."""
         return 1 if self._has_server() else max(super()._listeners() - 1, 0)
 
     def _send(self, goal: FloatArray, now: float) -> None:
@@ -229,5 +257,5 @@ class Navigation(GoalTopic):
         nav2.send(message, tell_other_listeners)
 
     def _publish(self, message: PoseStamped) -> None:
-        self._echoes.append(message)
+        self._own_goals.append(message)
         self._goals.publish(message)

@@ -1,4 +1,4 @@
-"""The `planner` node: the density and the robots' poses in; goals, costs and markers out."""
+"""The `planner` node takes the density and the robots' poses, and publishes goals and costs."""
 
 import math
 import time
@@ -36,18 +36,27 @@ _GROUPS = (
     *("planner", "platform", "goal", "score", "robots"),
     *("sensor", "sensors", "motion", "birth", "birth_terms", "map", "search", "zones"),
 )
+"""The parameter groups that this node reads."""
+
 _PLANNING_SHARE = 0.5
-"""Of `planner.period` that look-ahead may use."""
+"""The share of `planner.period` that look-ahead may use. A larger share lets it search further, but
+the goal goes out later and less time is left for the node's other work.
+"""
 
 _AVOIDED_SHARE = 0.6
-"""Of the way to a failed goal that may be closed. The rest leaves room to drive round it."""
+"""The planner avoids a disc round a failed goal. Its radius is at most this share of the robot's
+distance from that goal, so that the robot stays outside the disc and has room to drive round it.
+"""
 
 _OPERATOR = "an operator's goal is under way"
 
 
 @dataclass
 class _Robot:
-    """`scope` prefixes the robot's topics and frames, and is empty for a single robot."""
+    """One robot's link to its navigation, its publisher of `plan_costs`, and its last plan.
+
+    `scope` is the prefix of the robot's topics and frames, and is empty for a single robot.
+    """
 
     scope: str
     navigation: GoalTopic
@@ -56,7 +65,12 @@ class _Robot:
 
 
 class PlannerNode(BaseNode):
-    """Runs a `Planner`, and answers each density on `plan_costs`, with a goal or with a reason."""
+    """Runs a `Planner` on the tracker's density, once in each `planner.period`.
+
+    Each decision is published on `plan_costs`, which says whether a goal was sent and, if not, why.
+    The node sends no goal while it is paused, while its input is stale, or while an operator has
+    control. In lock-step it answers every scan time, because the simulator waits for that.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", _GROUPS, **options)
@@ -128,6 +142,7 @@ class PlannerNode(BaseNode):
         self._markers.draw(header, lambda sketch: draw_plans(sketch, plans, belief))
 
     def _decide(self, header: Header, belief: Belief, now: float) -> None:
+        """Plan for all robots that have a fresh pose, and send their goals."""
         start = time.monotonic()
         robots, poses, mounts = {}, {}, dict(self._mounts)
         for robot in self._robots:
@@ -159,7 +174,7 @@ class PlannerNode(BaseNode):
         self.health.note_step(time.monotonic() - start)
 
     def _review(self, robot: _Robot, pose: FloatArray, now: float) -> None:
-        """Avoid the surroundings of a goal that has failed."""
+        """If the robot's goal has failed, make the planner avoid that place for a while."""
         if (failed := robot.navigation.review(pose, now)) is not None:
             radius = min(
                 self.config.goal.avoid_radius, _AVOIDED_SHARE * math.dist(pose[:2], failed)
@@ -169,6 +184,7 @@ class PlannerNode(BaseNode):
     def _answer(
         self, robot: _Robot, header: Header, plan: Plan, pose: FloatArray, now: float
     ) -> None:
+        """Carry out `plan` unless an operator has control, and report it on `plan_costs`."""
         navigation, robot.plan = robot.navigation, plan
         if navigation.operator_has_control():
             sent, reason, state, robot.plan = False, _OPERATOR, f"holding: {_OPERATOR}", None
@@ -193,7 +209,7 @@ class PlannerNode(BaseNode):
         )
 
     def _hold(self, robots: list[_Robot], header: Header, reason: str) -> None:
-        """Send nothing, for a reason that lies outside the plan."""
+        """Send `robots` no goal, and report why. A goal that is under way is not withdrawn."""
         for robot in robots:
             robot.plan = None
             self._show(robot, f"holding: {reason}")
@@ -207,6 +223,7 @@ class PlannerNode(BaseNode):
         self.health.values[scoped(robot.scope, "state")] = state
 
     def _check_silence(self) -> None:
+        """Report that the input is stale when densities have stopped coming."""
         now = self.now()
         if self._belief and (stale := staleness("input", self._belief.time, now, self.config)):
             self._hold(self._robots, header_at(self._belief.time, self.map_frame), stale)

@@ -1,4 +1,4 @@
-"""What goals must keep clear of besides the map: Nav2's costmap, or what the laser sees."""
+"""The obstacles that goals must keep clear of besides the map: Nav2's costmap, or laser returns."""
 
 import math
 from collections import deque
@@ -25,21 +25,27 @@ except ImportError:
     OccupancyGridUpdate = None
 
 _COSTMAP_PERIOD = 1.5
-"""Least seconds between two costmaps for the planner, which makes a road map of each."""
+"""The least time in seconds between two costmaps that go to the planner. It builds a roadmap from
+each, so a shorter time costs more computing, and a longer one shows new obstacles later.
+"""
 
 _SCANS_KEPT = 10
-"""The newest scans may have no pose yet."""
+"""Laser scans kept between decisions. One is not enough, as tf may have no pose for it yet."""
 
 
 class Obstacles:
-    """Hands `use` the costmap; or else, while there is no map, a grid made from the laser."""
+    """Keeps the planner's obstacle grid up to date, by calling `use` with each new grid.
+
+    The grid is Nav2's costmap once one has arrived. Without a costmap and without a map, it is
+    built from the laser's scans. When a map arrives, `use(None)` withdraws the laser's grid.
+    """
 
     def __init__(
         self, node: BaseNode, poses: PoseSource, use: Callable[[OccupancyMap | None], None]
     ) -> None:
         self._node, self._poses, self._use = node, poses, use
         self._costmap: OccupancyMap | None = None
-        self._changed, self._handed = False, -math.inf
+        self._changed, self._handed_at = False, -math.inf
         self._laser: LaserGrid | None = None
         self._scans: deque[LaserScan] = deque(maxlen=_SCANS_KEPT)
         if topic := node.config.goal.costmap_topic:
@@ -52,17 +58,17 @@ class Obstacles:
         node.time_jump_callbacks.append(self._forget_laser)
 
     def refresh(self, belief: Belief) -> None:
-        """Call before each decision."""
+        """Pass on the newest obstacles, if they have changed. Call this before each decision."""
         if self._costmap is not None:
-            if self._changed and abs(belief.time - self._handed) >= _COSTMAP_PERIOD:
-                grid, self._changed, self._handed = self._costmap, False, belief.time
-                self._hand(OccupancyMap(grid.cells, grid.resolution, grid.origin), "costmap")
+            if self._changed and abs(belief.time - self._handed_at) >= _COSTMAP_PERIOD:
+                grid, self._changed, self._handed_at = self._costmap, False, belief.time
+                self._hand_over(OccupancyMap(grid.cells, grid.resolution, grid.origin), "costmap")
         elif self._node.occupancy is not None:
             self._forget_laser()
         elif self._scans:
-            self._node.guarded(self._look)(belief)
+            self._node.guarded(self._add_scans)(belief)
 
-    def _hand(self, grid: OccupancyMap | None, source: str) -> None:
+    def _hand_over(self, grid: OccupancyMap | None, source: str) -> None:
         self._use(grid)
         self._node.health.values["obstacles"] = source
 
@@ -82,8 +88,8 @@ class Obstacles:
             )
         patch[:], self._changed = np.reshape(message.data, shape), True
 
-    def _look(self, belief: Belief) -> None:
-        """Add each laser's newest scan that has a pose."""
+    def _add_scans(self, belief: Belief) -> None:
+        """Add to the laser's grid the newest scan of each laser that has a pose, and pass it on."""
         scans, done = list(self._scans), set()
         self._scans.clear()
         targets = belief.tracks.densities.moments()[0][belief.reported, :2]
@@ -99,10 +105,10 @@ class Obstacles:
             done.add(frame)
         if self._laser and done:
             config = self._node.config
-            berth = config.platform.radius + config.drive.clearance
-            self._hand(self._laser.occupancy(berth), "laser")
+            clearance_radius = config.platform.radius + config.drive.clearance
+            self._hand_over(self._laser.occupancy(clearance_radius), "laser")
 
     def _forget_laser(self) -> None:
         if self._laser is not None:
             self._laser = None
-            self._hand(None, "map")
+            self._hand_over(None, "map")

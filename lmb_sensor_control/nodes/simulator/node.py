@@ -1,4 +1,4 @@
-"""The `simulator` node: goals in; detections, odometry, the truth and the clock out."""
+"""The `simulator` node takes goals, and publishes detections, odometry, the truth and the clock."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -36,11 +36,15 @@ except ImportError:
     TFMessage = None
 
 _GROUPS = ("world", "targets", "robots", "sensor", "sensors", "true_sensors", "platform", "map")
+"""The parameter groups that this node reads. They cannot change while it runs."""
 
 
 @dataclass
 class _Robot:
-    """A robot's publishers, and in lock-step the latest that the planner has sent it."""
+    """One robot's publishers, and the last messages that the planner sent it in lock-step.
+
+    `scope` is the prefix of the robot's topics and frames, and is empty for a single robot.
+    """
 
     scope: str
     detections: Any
@@ -50,7 +54,11 @@ class _Robot:
 
 
 class SimulatorNode(BaseNode):
-    """Steps a `World` in real time, or in lock-step as soon as the planner has answered."""
+    """Steps a `World` once in each `world.scan_period` of real time.
+
+    With `node.lock_step`, it steps instead as soon as the planner has answered the last scan of
+    every robot on `plan_costs`. The run is then repeatable, but it stands still without a planner.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__("simulator", _GROUPS, **options)
@@ -108,10 +116,11 @@ class SimulatorNode(BaseNode):
         self._step()
 
     def _is_current(self, message: Any) -> bool:
+        """Return whether `message` carries the stamp of the last scan."""
         return message is not None and message.header.stamp == self._header.stamp
 
     def _has_answer(self, robot: _Robot) -> bool:
-        """Whether the planner has answered the last scan, and the goal it speaks of is here."""
+        """Return whether the planner has answered the last scan, and any goal it sent is here."""
         if robot.answer is None or not self._is_current(robot.answer):
             return False
         return not robot.answer.goal_sent or self._is_current(robot.goal)
@@ -143,6 +152,7 @@ class SimulatorNode(BaseNode):
             self.get_logger().info(f"the scenario has ended at {truth.time:g} s")
 
     def _publish_robot(self, scan: Scan, before: FloatArray) -> None:
+        """Publish a robot's odometry, tf and detections. `before` (3,) is its previous pose."""
         robot, pose = self._robots[scan.sensor_id], self.world.poses[scan.sensor_id]
         base = scoped(robot.scope, frame_name(self.config.node.base_frame))
         sensor = scoped(robot.scope, "sensor")

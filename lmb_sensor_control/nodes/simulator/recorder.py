@@ -10,15 +10,20 @@ from lmb_sensor_control.perception.messages import detections_of, pose_of, stamp
 from lmb_sensor_control.sim.loop import Run
 
 _DEPTH = 1000
+"""Messages that each subscription can queue. One that overflowed would leave a gap in the run."""
 
 
 class Recorder:
-    """Subscribes on `node`, and fills `run` as the offline loop would."""
+    """Subscribes on `node` to the topics of a closed loop, and collects them in `run`.
+
+    `robots` are the prefixes of the robots' topics. Only the scans, the truth and the estimates of
+    the `Run` are filled.
+    """
 
     def __init__(self, node: Node, robots: list[str]) -> None:
         self.run = Run()
         self.updates = 0
-        """Track messages so far. There is one for each scan."""
+        """The number of messages on `tracks` so far. The tracker sends one for each scan."""
         node.create_subscription(GroundTruth, "ground_truth", self._on_truth, _DEPTH)
         node.create_subscription(TrackArray, "tracks", self._on_tracks, _DEPTH)
         for robot in robots:
