@@ -1,4 +1,4 @@
-"""Writing files so that nothing is lost."""
+"""Writing files so that a failed run leaves no partial output, and no input is overwritten."""
 
 import contextlib
 import os

@@ -16,7 +16,12 @@ from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.schema import Definition
 
 _MARGIN_WITH_WORKSPACE = 1.0
+"""Metres of free space round a map of boxes when a workspace already bounds the robots."""
+
 _MARGIN_WITHOUT_WORKSPACE = 10.0
+"""The same margin without a workspace. The map's edge then bounds the robots, so a smaller margin
+confines them more, and a larger one needs more cells.
+"""
 
 _KEYS = {
     "image": Definition(None, "", "", kind=str),
@@ -27,10 +32,12 @@ _KEYS = {
     "negate": Definition(0, "", "", kind=int, at_least=0, at_most=1),
     "mode": Definition("trinary", "", "", kind=str, choices=("trinary", "scale", "raw")),
 }
+"""The keys of a Nav2 map file, with their defaults and limits. One without a default is required.
+"""
 
 
 def load_map(config: Config) -> OccupancyMap | None:
-    """The map from `map.file` or `map.boxes`; None if neither is set."""
+    """Return the map that `map.file` or `map.boxes` gives, or None if neither is set."""
     if config.map.file:
         return read_map(Path(config.map.file))
     return _box_map(config) if config.map.boxes else None
@@ -70,7 +77,7 @@ def _settings(document: object) -> dict[str, Any]:
 
 
 def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """The shade from 0 to 255 of each pixel, and whether it is opaque; both (rows, columns)."""
+    """Return each pixel's shade from 0 to 255, and whether it is opaque; both (rows, columns)."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
@@ -91,7 +98,7 @@ def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _cell_values(settings: dict[str, Any]) -> np.ndarray:
-    """The cell value of each shade, (256,)."""
+    """Return the table (256,) that turns a pixel's shade into a cell's occupancy value."""
     shade = np.arange(256)
     if settings["mode"] == "raw":
         return np.where(shade <= LETHAL, shade, UNKNOWN).astype(np.int8)
@@ -104,7 +111,10 @@ def _cell_values(settings: dict[str, Any]) -> np.ndarray:
 
 
 def _box_map(config: Config) -> OccupancyMap:
-    """A map round the boxes, the workspace and the robots. A cell that a box touches is lethal."""
+    """Return a map that covers the boxes, the workspace and the robots' starts.
+
+    Every cell that a box touches is occupied.
+    """
     resolution = config.map.resolution
     boxes = np.reshape(config.map.boxes, (-1, 2, 2))
     starts = [value for robot in config.robots.values() for value in robot.start[:2]]

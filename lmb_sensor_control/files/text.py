@@ -12,19 +12,25 @@ from lmb_sensor_control.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_BLOCK = 1 << 20
-_LEGACY = "lmb_sensor_control.cp1252"
-_MARKS = (
+_BLOCK_BYTES = 1 << 20
+"""Bytes that are read at once, when a pipe is copied or an encoding is checked."""
+
+_CP1252_FALLBACK = "lmb_sensor_control.cp1252"
+"""The name under which the handler for bytes that are not UTF-8 is registered with `codecs`."""
+
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"\x1f\x8b": "a gzip archive",
 }
+"""The first bytes of binary files that are easily given in place of a CSV file."""
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +47,7 @@ def open_text(path: PathLike, max_bytes: int) -> Iterator[TextIO]:
                 )
             encoding = _detect_encoding(path, source)
             source.seek(0)
-            errors = _LEGACY if encoding.startswith("utf-8") else "strict"
+            errors = _CP1252_FALLBACK if encoding.startswith("utf-8") else "strict"
             with io.TextIOWrapper(source, encoding, errors, newline="") as text:
                 yield text
     except OSError as error:
@@ -52,18 +58,19 @@ def open_text(path: PathLike, max_bytes: int) -> Iterator[TextIO]:
 
 def _read_pipe(pipe: BinaryIO, max_bytes: int) -> BinaryIO:
     copy = io.BytesIO()
-    while copy.tell() <= max_bytes and (block := pipe.read(_BLOCK)):
+    while copy.tell() <= max_bytes and (block := pipe.read(_BLOCK_BYTES)):
         copy.write(block)
     return copy
 
 
 def _detect_encoding(path: PathLike, source: BinaryIO) -> str:
+    """Return the file's encoding. Without a byte order mark, UTF-16 shows by its zero bytes."""
     source.seek(0)
     head = source.read(4096)
     for start, kind in _NOT_TEXT.items():
         if head.startswith(start):
             raise InputError(f"{path}: this is {kind}, not a text file")
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     if 0 in head:
@@ -74,7 +81,7 @@ def _detect_encoding(path: PathLike, source: BinaryIO) -> str:
     source.seek(0)
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        while block := source.read(_BLOCK):
+        while block := source.read(_BLOCK_BYTES):
             decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
@@ -82,10 +89,13 @@ def _detect_encoding(path: PathLike, source: BinaryIO) -> str:
     return "utf-8-sig"
 
 
-def _as_legacy(error: UnicodeError) -> tuple[str, int]:
-    """The few bytes that only other code pages define become escapes, so names stay distinct."""
+def _decode_as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Decode the bytes that are not UTF-8 as Windows-1252.
+
+    The few bytes that it does not define become escapes, so that different names stay different.
+    """
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
 
 
-codecs.register_error(_LEGACY, _as_legacy)
+codecs.register_error(_CP1252_FALLBACK, _decode_as_cp1252)

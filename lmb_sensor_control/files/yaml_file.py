@@ -1,4 +1,4 @@
-"""Loading YAML safely, within limits."""
+"""Loading YAML safely. The limits keep a damaged or hostile file from exhausting memory."""
 
 import re
 from typing import Any
@@ -11,8 +11,9 @@ from lmb_sensor_control.files.text import PathLike, open_text
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_DEPTH = 20
 MAX_YAML_ALIASES = 1_000
+
 MAX_YAML_ITEMS = 100_000
-"""Keys, values, lists and mappings, with every alias written out."""
+"""The most keys, values, lists and mappings in a file, with every alias written out."""
 
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
 _MERGE_TAG = "tag:yaml.org,2002:merge"
@@ -30,7 +31,7 @@ _Loader.add_implicit_resolver(
 
 
 def read_yaml(path: PathLike) -> Any:
-    """The plain data in a YAML file; None if it is empty."""
+    """Return the plain data in a YAML file, or None if it is empty."""
     root = read_yaml_tree(path)
     try:
         return None if root is None else _Loader("").construct_document(root)
@@ -39,7 +40,11 @@ def read_yaml(path: PathLike) -> Any:
 
 
 def read_yaml_tree(path: PathLike) -> yaml.Node | None:
-    """The nodes of a YAML file, which keep their lines and spelling. Merge keys are resolved."""
+    """Return the root of a file's tree of YAML nodes, or None if the file is empty.
+
+    Unlike plain data, the nodes keep their line numbers and their spelling. Merge keys (`<<`) are
+    expanded.
+    """
     with open_text(path, MAX_YAML_BYTES) as file:
         # Text pasted from a web page has no-break spaces, which YAML takes for letters.
         text = file.read().replace("\xa0", " ").rstrip("\x1a")
@@ -61,17 +66,17 @@ def read_yaml_tree(path: PathLike) -> yaml.Node | None:
 
 
 def place(path: PathLike, item: Any) -> str:
-    """`file:line` of a node or an event."""
+    """Return `file:line` of a YAML node or parser event, for an error message."""
     return f"{path}:{item.start_mark.line + 1}"
 
 
 def is_null(node: yaml.Node) -> bool:
-    """Whether a node is empty, `~` or `null`."""
+    """Return whether a node is empty, `~` or `null`."""
     return node.tag == "tag:yaml.org,2002:null"
 
 
 def _check_limits(path: PathLike, text: str) -> None:
-    """Count on the stream of events, so that nothing large is built before it is refused."""
+    """Refuse a file that is past a limit. Only parser events are counted, so nothing is built."""
     items = aliases = 0
     anchored: dict[str, tuple[int, int]] = {}  # The items and the depth that an alias stands for.
     parents: list[tuple[str | None, int]] = []  # Each open collection's anchor and first item.

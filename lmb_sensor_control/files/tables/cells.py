@@ -13,13 +13,18 @@ from lmb_sensor_control.arrays import BoolArray, FloatArray
 EMPTY = frozenset({"", "na", "n/a", "#n/a", "null", "none"})
 """What programs write, in lower case, for a cell without a value."""
 
-_SAMPLE = 100
+_SAMPLED_CELLS = 100
+"""The cells of a column that are looked at to see whether its values repeat. It affects only speed.
+"""
+
 _GROUPED = {
     ".": re.compile(
         r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d*|(?:[ '’]\d{3})+(?:\.\d*)?|(?:,\d{3}){2,})"
     ),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:[ '’.]\d{3})+,\d*|(?:\.\d{3}){2,})"),
 }
+"""For each decimal mark, the pattern of a number with separators between its thousands."""
+
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "．": ".", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 )
@@ -29,12 +34,12 @@ _ISO_TIME = re.compile(
     r" ?(Z|UTC|([-+])(\d\d)(?::?([0-5]\d))?)?",
     re.IGNORECASE,
 )
-_ACTIVE = re.compile(r"[-=+@'\s＝＋－＠]|$|(?!(0|[1-9]\d{0,14})$)[\d.][-+\d.,:/ eE%]*$")
+_NEEDS_APOSTROPHE = re.compile(r"[-=+@'\s＝＋－＠]|$|(?!(0|[1-9]\d{0,14})$)[\d.][-+\d.,:/ eE%]*$")
 """Names that a spreadsheet would run as a formula, or change into a number or a date."""
 
 
 def parse_number(cell: str) -> tuple[float, str]:
-    """The number in a cell, and its decimal mark if it has one. Raises ValueError."""
+    """Return the number in a cell, and its decimal mark or "". Any other text raises ValueError."""
     text = cell.translate(_TYPOGRAPHY).strip()
     mark = "," if "," in text else "."
     for decimal, pattern in _GROUPED.items():
@@ -45,20 +50,26 @@ def parse_number(cell: str) -> tuple[float, str]:
 
 
 def parse_plain_numbers(cells: Sequence[str]) -> tuple[FloatArray, BoolArray]:
-    """Cells that are empty or that `float` takes, and which are empty. Raises ValueError."""
+    """Return the numbers (n,) in `cells`, with NaN for an empty cell, and which are empty (n,).
+
+    This is the fast path. It raises ValueError for any cell that `float` does not take.
+    """
     count, empty = len(cells), np.zeros(len(cells), dtype=bool)
     if "" in cells:
         empty = np.fromiter(map(operator.not_, cells), bool, count)
         cells = [cell or "nan" for cell in cells]
     convert: Callable[[str], float] = float
-    if len(set(cells[:_SAMPLE])) < _SAMPLE / 4:
+    if len(set(cells[:_SAMPLED_CELLS])) < _SAMPLED_CELLS / 4:
         # A time or a pose repeats in all rows of its scan.
         convert = {cell: float(cell) for cell in set(cells)}.__getitem__
     return np.fromiter(map(convert, cells), float, count), empty
 
 
 def parse_iso_time(cell: str) -> tuple[float, bool]:
-    """Seconds since 1970, and whether the cell names its zone (if not, UTC). Raises ValueError."""
+    """Return an ISO 8601 time as seconds since 1970, and whether the cell names its time zone.
+
+    A time without a zone is taken as UTC. Any other text raises ValueError.
+    """
     match = _ISO_TIME.fullmatch(cell.strip())
     if match is None:
         raise ValueError(cell)
@@ -74,19 +85,19 @@ def parse_iso_time(cell: str) -> tuple[float, bool]:
 
 
 def format_time(time: float) -> str:
-    """The shortest text that gives `time` back to a nanosecond, with at least three decimals."""
+    """Return the shortest text, of three decimals or more, that gives `time` to a nanosecond."""
     return np.format_float_positional(round(float(time), 9), min_digits=3)
 
 
 def format_name(name: str) -> str:
-    """A cell for `name`, led by an apostrophe where a spreadsheet would not take it for text."""
-    text = "'" + name if _ACTIVE.match(name) else name
+    """Return `name` as a cell, after an apostrophe if a spreadsheet would not take it for text."""
+    text = "'" + name if _NEEDS_APOSTROPHE.match(name) else name
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def parse_name(cell: str) -> str:
-    """The name that `format_name` wrote, or that a person typed. `7.0` is the name `7`."""
+    """Return the name that `format_name` wrote, or that a person typed. `7.0` is the name `7`."""
     text = cell.strip()
     if whole := _WHOLE_WITH_POINT.fullmatch(text):
         return whole[1]
-    return text[1:] if text.startswith("'") and _ACTIVE.match(text[1:]) else text
+    return text[1:] if text.startswith("'") and _NEEDS_APOSTROPHE.match(text[1:]) else text

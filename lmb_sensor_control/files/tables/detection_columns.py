@@ -1,4 +1,4 @@
-"""The columns of a detections file that describe each detection: where it is, and what."""
+"""The columns of a detections file that describe a single detection, such as its position."""
 
 from typing import Any
 
@@ -7,16 +7,20 @@ import numpy as np
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.files.tables.cells import EMPTY
 from lmb_sensor_control.files.tables.header import ANGLE
-from lmb_sensor_control.files.tables.scan_columns import DETAILS, LARGEST_RADIANS, is_whole
+from lmb_sensor_control.files.tables.scan_columns import DETAILS, LARGEST_RADIANS, has_group
 from lmb_sensor_control.files.tables.table import Table
 from lmb_sensor_control.limits import MAX_COORDINATE
 from lmb_sensor_control.models.geometry import range_and_bearing
 
 
 class DetailColumns:
-    """Reads scores, classes, covariances and Dopplers, as columns of numbers with NaN for none.
+    """Reads a detection's optional details: its score, class, covariance and Doppler speed.
 
-    One cell that cannot be such a value shows that its column means something else in all the file.
+    They are held as columns of numbers, with NaN where a detection has none. Other programs use the
+    same column names for other things. So if one cell is not a valid value, its column is ignored
+    in the whole file, with a warning.
+
+    Call `values` for each block of rows, then `finish` once, and then `fields` for each scan.
     """
 
     def __init__(self, table: Table) -> None:
@@ -26,11 +30,15 @@ class DetailColumns:
         self._sensors: dict[str, set[int]] = {}
         width = 0
         for field, names in DETAILS.items():
-            if is_whole(table, field, names):
+            if has_group(table, field, names):
                 self._places[field] = slice(width, width := width + len(names))
 
     def values(self, table: Table, yaws: FloatArray | None) -> list[FloatArray]:
-        """The columns (rows,) of the current rows. With `yaws`, covariances are in the map."""
+        """Return one array (rows,) for each detail column of the table's current rows.
+
+        If the file's covariances are in the map frame, pass the sensor's `yaws` (rows,) to rotate
+        them into the sensor's frame.
+        """
         columns = []
         for field in self._places:
             names = list(DETAILS[field])
@@ -39,14 +47,18 @@ class DetailColumns:
                 codes = table.codes(names[0], False, self._classes)
                 own = [np.where(codes < 0, np.nan, codes)]
             elif names[0] in table.columns:
-                with table.on_trial(names):
+                with table.dropping_on_error(names):
                     is_matrix = field == "covariances"
                     own = _covariances(table, yaws) if is_matrix else [table.numbers(names[0])[0]]
             columns += own
         return columns
 
     def finish(self, table: Table, values: FloatArray, sensors: IntArray, counts: IntArray) -> None:
-        """Settle which sensors have which fields, from all `values` and each scan's sensor."""
+        """Find which sensors give which details, and renumber the classes in `values` in place.
+
+        `values` (detections, columns) covers the whole file. `sensors` and `counts` (scans,) are
+        each scan's sensor and its number of detections.
+        """
         self._names = ["" if name.lower() in EMPTY else name for name in sorted(self._classes)]
         for field, place in self._places.items():
             first = values[:, place.start]
@@ -58,7 +70,7 @@ class DetailColumns:
                 first[given] = ranks[first[given].astype(int)]
 
     def fields(self, values: FloatArray, sensor: int) -> dict[str, Any]:
-        """The arguments of a sensor's Scan, from its detections' `values`."""
+        """Return keyword arguments for a `Scan` from its `values` (detections, columns)."""
         fields: dict[str, Any] = {}
         for field, place in self._places.items():
             if sensor not in self._sensors[field]:
@@ -74,7 +86,11 @@ class DetailColumns:
 
 
 def settle_position_columns(table: Table) -> None:
-    """Keep range and bearing, or else x and y, or else a bearing that cannot lack its range."""
+    """Choose the columns that give a detection's position, and drop the others from the table.
+
+    Range and bearing are preferred to x and y. A bearing without a range is accepted only if the
+    header has no unknown column, because that could be the range under another name.
+    """
     columns = table.columns
     cartesian = {"x", "y"} <= columns.keys() and not {"range", "bearing"} <= columns.keys()
     if not cartesian and "range" not in columns:
@@ -90,7 +106,11 @@ def settle_position_columns(table: Table) -> None:
 
 
 def read_polar(table: Table, poses: FloatArray, in_map: bool) -> tuple[FloatArray, BoolArray]:
-    """Range and bearing (rows, 2), and which rows have no detection."""
+    """Return the range and bearing (rows, 2) of each row, and which rows (rows,) have no detection.
+
+    With `in_map`, the columns x and y are in the map frame, and are seen from the sensor's `poses`
+    (rows, 3).
+    """
     if "x" in table.columns:
         (x, no_x), (y, no_y) = table.numbers("x"), table.numbers("y")
         table.refuse(no_x & ~no_y, "x", "the row has a y")
@@ -126,7 +146,10 @@ def check_yaws(table: Table, yaws: FloatArray) -> None:
 
 
 def _covariances(table: Table, yaws: FloatArray | None) -> list[FloatArray]:
-    """xx, xy and yy in the sensor's frame. Three zeros are how programs write "not known"."""
+    """Return xx, xy and yy in the sensor's frame, each (rows,), in m².
+
+    Three zeros become NaN, because that is how programs write "not known".
+    """
     values = np.array([table.numbers(name)[0] for name in DETAILS["covariances"]])
     values[:, ~values.any(axis=0)] = np.nan
     xx, xy, yy = values

@@ -1,4 +1,9 @@
-"""The detections file: one row for each detection, or for a scan that saw nothing."""
+"""The detections file, which has one row for each detection, or for a scan that saw nothing.
+
+The rows of a scan may lie anywhere in the file. To save memory, the reader keeps a scan's time,
+sensor and pose once for each run, which is a series of neighbouring rows that agree in them. At the
+end it sorts the runs and joins those of each scan.
+"""
 
 import bisect
 import re
@@ -33,17 +38,24 @@ from lmb_sensor_control.models.records import Scan
 _LAYOUT = Layout(
     COLUMNS | {"x": LENGTH, "y": LENGTH},
     required=[("time", "range", "bearing"), ("time", "x", "y"), ("time", "bearing")],
-    vague=[*DETAIL_COLUMNS, "x", "y"],
+    ambiguous=[*DETAIL_COLUMNS, "x", "y"],
 )
+
 _POSE_TOLERANCE = 1e-3
+"""Metres or radians by which the poses in the rows of one scan may differ, to allow for rounding. A
+larger difference is an error, because two scans have probably been given the same time.
+"""
+
 _TOO_MANY = f"this scan is past the limit of {MAX_DETECTIONS} detections"
 
-_KEY = ("time", "sensor", "repeat")
-"""What tells one scan from another, and their order."""
+_SCAN_KEY = ("time", "sensor", "repeat")
+"""The fields that identify a scan, in the order by which scans are sorted. `repeat` numbers the
+scans that one sensor made at the same time.
+"""
 
 
-def _run_type(optional: OptionalColumns) -> np.dtype:
-    """Neighbouring rows that differ only in their detections, which are kept apiece."""
+def _run_dtype(optional: OptionalColumns) -> np.dtype:
+    """Return the record type of a run. `line` is its first line, and `count` its detections."""
     key = [("time", float), ("sensor", np.int32), ("repeat", np.int32)]
     rest = [("pose", float, 3), ("optional", float, (optional.width,))]
     return np.dtype([*key, *rest, ("line", int), ("count", int)])
@@ -51,9 +63,11 @@ def _run_type(optional: OptionalColumns) -> np.dtype:
 
 @dataclass(frozen=True, eq=False)
 class Recording(Sequence[Scan]):
-    """Scans that are made when asked for. Scan i has `detections[starts[i]:starts[i + 1]]`.
+    """The scans of a detections file, held in arrays. A `Scan` is built only when it is indexed.
 
-    After range and bearing, the columns of `detections` are those of `details`.
+    `heads` (scans,) has a record for each scan with its time, its pose, and its sensor as an index
+    into `sensors`. Scan i has the rows `detections[starts[i]:starts[i + 1]]`. Their columns are the
+    range, the bearing, and then those that `details` reads.
     """
 
     heads: np.ndarray
@@ -82,21 +96,28 @@ class Recording(Sequence[Scan]):
         return Scan(float(head["time"]), detections[:, :2], head["pose"].copy(), sensor, **fields)
 
     def file_order(self, sensor_id: str, time: float) -> IntArray:
-        """Where each detection of that sensor's last scan at `time` is among the scan's rows."""
+        """Return the position (detections,) that each detection of a scan had among its rows.
+
+        The scan is the last one of that sensor at `time`. A `Scan` has its detections sorted, and
+        this maps them back to the order of the file.
+        """
         index = bisect.bisect_right(self.heads["time"], time) - 1
         while self.sensors[self.heads["sensor"][index]] != sensor_id:
             index -= 1
         return self._order(index)
 
     def _order(self, index: int) -> IntArray:
-        """A fixed order, so that the order of the rows changes no label and no random draw."""
+        """Return the indices that sort a scan's rows by value.
+
+        The order of the rows in the file then changes no label and no random draw.
+        """
         return np.lexsort(self.detections[self.starts[index] : self.starts[index + 1]].T[::-1])
 
 
 def read_detections(path: PathLike, frame: str = "sensor") -> Sequence[Scan]:
-    """The scans of a detections file, sorted by time and then by sensor.
+    """Return the scans of a detections file, sorted by time and then by sensor.
 
-    `frame` is that of the columns x and y: `sensor` or `map`.
+    `frame` is the coordinate frame of the columns x and y: `sensor` or `map`.
     """
     if frame not in ("sensor", "map"):
         raise InputError(f"the frame of x and y must be sensor or map, not {frame!r}")
@@ -119,7 +140,7 @@ def read_detections(path: PathLike, frame: str = "sensor") -> Sequence[Scan]:
         raise InputError(f"{path}: there are no rows below the header")
     runs, detections = (np.concatenate(part) for part in zip(*blocks, strict=True))
     del blocks
-    return _gather(table, runs, detections, optional, details)
+    return _join_runs(table, runs, detections, optional, details)
 
 
 def write_detections(path: PathLike, scans: Iterable[Scan]) -> None:
@@ -142,8 +163,8 @@ def _check_pose_columns(table: Table) -> None:
 def _read_block(
     table: Table, rows: int, optional: OptionalColumns, details: DetailColumns, in_map: bool
 ) -> tuple[np.ndarray, FloatArray]:
-    """The runs in the table's current rows, and their detections with the `details` beside."""
-    each = np.zeros(rows, _run_type(optional))
+    """Return the runs in the table's current rows, and their detections (n, 2 + details)."""
+    each = np.zeros(rows, _run_dtype(optional))
     each["time"], each["line"] = table.times(), table.lines
     if "sensor_id" in table.columns:
         each["sensor"] = table.codes("sensor_id")
@@ -169,29 +190,30 @@ def _read_block(
 
 
 def _new_scan(runs: np.ndarray) -> BoolArray:
-    return np.any([np.diff(runs[field]) != 0 for field in _KEY], axis=0)
+    """Return whether each run after the first belongs to another scan than the run before it."""
+    return np.any([np.diff(runs[field]) != 0 for field in _SCAN_KEY], axis=0)
 
 
 def _differ(first: FloatArray, second: FloatArray, tolerance: float) -> BoolArray:
-    """Which rows do. NaN, for an empty cell, equals itself."""
+    """Return which rows (n,) of two arrays (n, k) differ. NaN, an empty cell, equals itself."""
     if not tolerance:
         return ((first != second) & ~(np.isnan(first) & np.isnan(second))).any(axis=1)
     same = np.isclose(first, second, rtol=0, atol=tolerance, equal_nan=True)
     return np.logical_not(same.all(axis=1))
 
 
-def _gather(
+def _join_runs(
     table: Table,
     runs: np.ndarray,
     detections: FloatArray,
     optional: OptionalColumns,
     details: DetailColumns,
 ) -> Recording:
-    """Sort the runs, and join those of one scan."""
+    """Sort the runs, join those of each scan, and refuse a scan whose rows disagree."""
     names = list(table.names) or ["sensor"]
     sensors = sorted(names)
     runs["sensor"] = np.array([sensors.index(name) for name in names])[runs["sensor"]]
-    order = np.lexsort([runs[field] for field in _KEY[::-1]])
+    order = np.lexsort([runs[field] for field in _SCAN_KEY[::-1]])
     if (np.diff(order) < 0).any():
         detections = detections[
             np.argsort(np.repeat(order.argsort(), runs["count"]), kind="stable")

@@ -1,4 +1,4 @@
-"""What the tracks and truth files share: named positions, grouped by time."""
+"""Reading what the tracks and truth files have in common: named positions, grouped by time."""
 
 from collections.abc import Iterator, Mapping
 
@@ -16,10 +16,11 @@ Snapshot = tuple[float, IntArray, FloatArray]
 def read_frames(
     path: PathLike, key: str, optional: Mapping[str, Units]
 ) -> tuple[list[str], Iterator[Snapshot]]:
-    """The sorted names in the column `key`, and a frame for each time, in order.
+    """Return the sorted names in the column `key`, and a frame for each time, in order of time.
 
-    A frame is the time, indices into the names (n,), and values (n, 2 + optional): x, y and the
-    `optional` columns, NaN where absent. A row with only a time marks a frame that holds nothing.
+    A frame holds the rows of one time. It is a tuple of the time, indices into the names (n,), and
+    values (n, 2 + optional): x, y and the `optional` columns, with NaN where one is absent. A row
+    that has only a time gives an empty frame.
     """
     required = {"time": TIME, key: PLAIN, "x": LENGTH, "y": LENGTH}
     with open_table(path, Layout({**required, **optional}, [list(required)])) as table:

@@ -12,7 +12,7 @@ from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.text import PathLike
 
 MAX_TITLE_LINES = 100
-"""Lines with text above the header."""
+"""The most lines with text that may stand above the header. The search for it ends there."""
 
 
 def _units(*spellings: tuple[str, float]) -> dict[str, float]:
@@ -37,7 +37,11 @@ Units = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Column:
-    """Where a column is, and how many of its unit make an SI unit; None if it names no unit."""
+    """A column's index in the header, and its unit.
+
+    `per_unit` is how many of that unit make one SI unit, such as 1000 for millimetres. It is None
+    if the header names no unit.
+    """
 
     index: int
     per_unit: float | None
@@ -55,22 +59,26 @@ class Header:
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns of a kind of file. `known` gives the units that each may have.
+    """The columns of one kind of file. `known` maps each column's name to the units it may have.
 
-    A header needs all columns of one of the `required` sets. Other programs give the `vague` names
-    to all sorts of columns, so those never make a file unreadable unless they are required.
+    A header needs all columns of one of the `required` sets. Other programs use the `ambiguous`
+    names for all sorts of columns. Unless such a column is required, it is ignored with a warning
+    if it is repeated or has an unknown unit, where any other would be an error.
     """
 
     known: Mapping[str, Units]
     required: Sequence[Sequence[str]]
-    vague: Collection[str] = ()
+    ambiguous: Collection[str] = ()
 
 
 def find_header(path: PathLike, lines: Iterator[str], layout: Layout) -> Header:
-    """Consume `lines` up to the first that names all columns of a required set."""
+    """Read `lines` up to the first that names all columns of a required set, and return it.
+
+    If there is none, the InputError says what the most similar line lacks.
+    """
     closest: tuple[int, list[str], list[str]] | None = None
     titles, usual = 0, layout.required[0]
-    names = {_squash(name): name for name in layout.known}
+    names = {_normalised(name): name for name in layout.known}
     names |= {word: names[meaning] for word, meaning in _SYNONYMS.items() if meaning in names}
     for number, line in enumerate(lines, start=1):
         titles += bool(line.strip(_DELIMITERS + "\r\n"))
@@ -87,8 +95,8 @@ def find_header(path: PathLike, lines: Iterator[str], layout: Layout) -> Header:
                 continue
             lacks = [[n for n in each if n not in dict(matches)] for each in layout.required]
             if [] in lacks:
-                vague = set(layout.vague) - set(layout.required[lacks.index([])])
-                columns = _columns(f"{path}:{number}", cells, matches, layout.known, vague)
+                ambiguous = set(layout.ambiguous) - set(layout.required[lacks.index([])])
+                columns = _columns(f"{path}:{number}", cells, matches, layout.known, ambiguous)
                 return Header(number, delimiter, cells, columns)
             missing = lacks[0]
             if len(missing) < len(closest[2] if closest else usual):
@@ -103,18 +111,19 @@ def find_header(path: PathLike, lines: Iterator[str], layout: Layout) -> Header:
     )
 
 
-def _squash(text: str) -> str:
+def _normalised(text: str) -> str:
+    """Return `text` in lower case, without spaces, underscores and most punctuation."""
     return re.sub(r"[^\w°º/]|_", "", text.lower().replace("μ", "µ"))
 
 
 def _match(cell: str, names: Mapping[str, str], known: Mapping[str, Units]) -> tuple[str, str]:
-    """The known column that a header cell names and the unit that it gives, or empty strings."""
-    squashed = _squash(cell)
+    """Return the known column that a header cell names and its unit, or two empty strings."""
+    squashed = _normalised(cell)
     if squashed in names:
         return names[squashed], ""
     bracket = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]\s*", cell)
-    if bracket and _squash(bracket[1]) in names:
-        return names[_squash(bracket[1])], _squash(bracket[2])
+    if bracket and _normalised(bracket[1]) in names:
+        return names[_normalised(bracket[1])], _normalised(bracket[2])
     for start, name in names.items():
         unit = squashed.removeprefix(start).lstrip("/")
         if squashed.startswith(start) and unit in known[name]:
@@ -127,11 +136,14 @@ def _columns(
     cells: list[str],
     matches: list[tuple[str, str]],
     known: Mapping[str, Units],
-    vague: set[str],
+    ambiguous: set[str],
 ) -> dict[str, Column]:
+    """Return the known columns by name, and warn of cells that look like a misspelt one."""
     found = [(index, name, unit) for index, (name, unit) in enumerate(matches) if name]
-    own = {name for index, name, _ in found if _squash(cells[index]).startswith(_squash(name))}
-    for word in sorted(vague):
+    own = {
+        name for index, name, _ in found if _normalised(cells[index]).startswith(_normalised(name))
+    }
+    for word in sorted(ambiguous):
         units = [unit for _, name, unit in found if name == word]
         if len(units) > 1 or (any(units) and known[word] and units[0] not in known[word]):
             cause = "several columns give it" if len(units) > 1 else "its unit is not known"
@@ -139,7 +151,7 @@ def _columns(
             found = [column for column in found if column[1] != word]
     columns: dict[str, Column] = {}
     for index, name, unit in found:
-        if name in own and _squash(cells[index]) in _SYNONYMS:
+        if name in own and _normalised(cells[index]) in _SYNONYMS:
             continue
         if name in columns:
             first = cells[columns[name].index]

@@ -1,4 +1,4 @@
-"""The columns of a detections file, and the optional ones that hold the rest of a Scan."""
+"""The names and units of all columns of a detections file, and those that describe a whole scan."""
 
 import math
 from collections.abc import Collection
@@ -17,8 +17,16 @@ def _pose(prefix: str) -> dict[str, dict[str, float]]:
 
 
 POSE = _pose("sensor")
+
 BASIC = {"time": TIME, "sensor_id": PLAIN, **POSE, "range": LENGTH, "bearing": ANGLE}
-REPEAT, FRAME = "scan_repeat", "odom_frame"
+"""The columns that every written file has, with the units that each may be read in."""
+
+REPEAT = "scan_repeat"
+"""The column that tells apart the scans that one sensor made at the same time."""
+
+FRAME = "odom_frame"
+"""The column with the name of the odometry frame."""
+
 DETAILS = {
     "scores": {"score": PLAIN},
     "classes": {"class": PLAIN},
@@ -43,11 +51,13 @@ GROUPS = {
 DETAIL_COLUMNS = {name: units for group in DETAILS.values() for name, units in group.items()}
 COLUMNS = BASIC | DETAIL_COLUMNS | {REPEAT: PLAIN}
 COLUMNS |= {name: units for group in GROUPS.values() for name, units in group.items()}
-LARGEST_RADIANS = 7.0  # A full turn, and noise.
+
+LARGEST_RADIANS = 7.0
+"""A full turn and some noise. A larger angle in a column without a unit is probably in degrees."""
 
 
 def group_values(scan: Scan, group: str) -> list[Any] | None:
-    """What `scan` has for the columns of a group."""
+    """Return the values of `scan` for the columns of one of `GROUPS`, or None if it has none."""
     value = getattr(scan, group)
     if isinstance(value, View):
         far = value.max_range if value.max_range < math.inf else None
@@ -58,20 +68,23 @@ def group_values(scan: Scan, group: str) -> list[Any] | None:
 
 
 class OptionalColumns:
-    """Reads those of a table. The values of its groups lie side by side, `width` for a scan."""
+    """Reads the `GROUPS` of columns that a table has: a scan's view, mount, slip and odometry.
+
+    The values of all groups are packed side by side, into `width` numbers for each row.
+    """
 
     def __init__(self, table: Table) -> None:
         self._frames: dict[str, int] = {}
-        self._groups = [name for name in GROUPS if is_whole(table, name, GROUPS[name])]
+        self._groups = [name for name in GROUPS if has_group(table, name, GROUPS[name])]
         self.width = sum(len(GROUPS[group]) for group in self._groups)
 
     def values(self, table: Table) -> FloatArray:
-        """(rows, width) for the current rows; NaN for a group that a row leaves empty."""
+        """Return the current rows' packed values (rows, width), with NaN for an empty group."""
         columns = [column for group in self._groups for column in self._read(table, group)]
         return np.reshape(columns, (self.width, len(table.lines))).T
 
     def fields(self, values: FloatArray) -> dict[str, Any]:
-        """The arguments of a Scan from a row of `values`."""
+        """Return keyword arguments for a `Scan` from one row (width,) of packed values."""
         fields: dict[str, Any] = {}
         for group in self._groups:
             own, values = np.split(values, [len(GROUPS[group])])
@@ -106,8 +119,8 @@ class OptionalColumns:
         return columns
 
 
-def is_whole(table: Table, group: str, names: Collection[str]) -> bool:
-    """Whether the table has all columns of a group. Only some of them get a warning."""
+def has_group(table: Table, group: str, names: Collection[str]) -> bool:
+    """Return whether the table has all the columns `names`, and warn if it has only some."""
     missing = [name for name in names if name not in table.columns]
     if 0 < len(missing) < len(names):
         cause = f"the group {group} is ignored; it also needs a column {' and '.join(missing)}"

@@ -29,9 +29,10 @@ from lmb_sensor_control.models.records import Scan
 
 @contextlib.contextmanager
 def scan_writer(path: PathLike, exact: bool) -> Iterator[Callable[[Scan], None]]:
-    """A function that takes scans. They are written when the block ends without error.
+    """Yield a function that takes one scan. The file is written if the block ends without error.
 
-    An `exact` file reads back as the very same scans. Any other is rounded to a micrometre.
+    An `exact` file reads back as the very same scans. Otherwise ranges and sensor positions are
+    rounded to a micrometre, and their angles to 1e-8 rad.
     """
     with tempfile.TemporaryFile() as spool:
         writer = _Writer(spool, exact)
@@ -41,14 +42,14 @@ def scan_writer(path: PathLike, exact: bool) -> Iterator[Callable[[Scan], None]]
 
 
 class _Writer:
-    """The header depends on the last scan too, so the scans wait on disk."""
+    """Keeps scans in the temporary file `spool`, as the header is not known until the last one."""
 
     def __init__(self, spool: IO[bytes], exact: bool) -> None:
         self._spool = spool
         self._exact = exact
         self._count = 0
         self._used = set(BASIC)
-        self._many_turns: set[str] = set()
+        self._beyond_a_turn: set[str] = set()
         self._last: dict[str, tuple[float, int]] = {}
 
     def add(self, scan: Scan) -> None:
@@ -62,13 +63,13 @@ class _Writer:
         angles = {name: value for name, value in optional.items() if COLUMNS[name] is ANGLE}
         if self._exact:
             angles |= {"sensor_yaw": scan.pose[2], "bearing": scan.detections[:, 1]}
-        self._many_turns.update(n for n, a in angles.items() if np.any(abs(a) > LARGEST_RADIANS))
+        self._beyond_a_turn.update(n for n, a in angles.items() if np.any(abs(a) > LARGEST_RADIANS))
         pickle.dump((scan, optional), self._spool)
         self._count += 1
 
     def write(self, file: TextIO) -> None:
         names = [name for name in COLUMNS if name in self._used]
-        file.write(",".join(name + "_rad" * (name in self._many_turns) for name in names) + "\n")
+        file.write(",".join(name + "_rad" * (name in self._beyond_a_turn) for name in names) + "\n")
         last = [name for name in names if name not in BASIC and name not in DETAIL_COLUMNS]
         details = [field for field, own in DETAILS.items() if self._used.issuperset(own)]
         self._spool.seek(0)
@@ -79,6 +80,7 @@ class _Writer:
             file.write(head + f"{tail}\n{head}".join(rows) + tail + "\n")
 
     def _head(self, scan: Scan) -> str:
+        """Return the cells that start each row of `scan`: its time, sensor and pose."""
         time = format_time(scan.time)
         if self._exact and float(time) != scan.time:
             time = np.format_float_positional(scan.time)
@@ -86,11 +88,11 @@ class _Writer:
         return ",".join([time, format_name(scan.sensor_id), *pose])
 
     def _detections(self, scan: Scan, details: list[str]) -> list[str]:
-        """The cells of each row that are a detection's own."""
+        """Return the range, bearing and detail cells of each row. An empty scan gets one row."""
         values = scan.detections
         if not len(values):
             return ["," * (1 + sum(len(DETAILS[field]) for field in details))]
-        if self._exact and not _is_short(values):
+        if self._exact and not _fits_fixed_decimals(values):
             text = "%r,%r\n" * len(values)
         else:
             text = "%.6f,%.8f\n" * len(values)
@@ -103,15 +105,15 @@ class _Writer:
         return repr(value) if self._exact and float(text) != value else text
 
 
-def _is_short(detections: FloatArray) -> bool:
-    """Whether 6 decimals hold the ranges, and 8 the bearings."""
+def _fits_fixed_decimals(detections: FloatArray) -> bool:
+    """Return whether 6 decimals hold all ranges exactly, and 8 decimals all bearings."""
     scale = np.array([1e6, 1e8])
     with np.errstate(over="ignore"):
         return bool((np.rint(detections * scale) / scale == detections).all())
 
 
 def _detail_cells(scan: Scan, field: str) -> list[list[str]]:
-    """The cells of each column of a field."""
+    """Return the cells of one of the `DETAILS` of `scan`, as a list for each column."""
     values = getattr(scan, field)
     if values is None:
         return [[""] * len(scan.detections)] * len(DETAILS[field])

@@ -12,9 +12,10 @@ from lmb_sensor_control.models.records import Estimates, Scan
 
 @contextlib.contextmanager
 def sources_writer(path: PathLike, scans: Iterable[Scan]) -> Iterator[Callable[[Estimates], None]]:
-    """A function that takes the estimates made from `scans`.
+    """Open a sources file, and yield a function that writes the rows of one `Estimates`.
 
-    A detection is counted within its scan, in the order of the file or the message it came in.
+    `scans` are the scans that are being tracked. The column `detection` numbers a detection within
+    its scan, from 0, in the order of the file or the message that it came in.
     """
 
     def add(estimates: Estimates) -> None:

@@ -25,15 +25,26 @@ from lmb_sensor_control.files.text import PathLike, open_text
 from lmb_sensor_control.limits import MAX_COORDINATE
 
 MAX_CSV_BYTES = 2_000_000_000
+"""The largest file that is read. Its values must fit in memory as arrays."""
+
 MAX_LINE_LENGTH = 100_000
+"""The most characters in a line, so that a file without line breaks is not read into memory whole.
+"""
+
 MAX_TIME = 1e11
-"""Seconds either side of zero."""
+"""The largest size of a time, in seconds. A larger number is almost surely in a smaller unit."""
 
 _BLOCK_CELLS = 50_000
-_EPOCH_RANGE = (9.4e8, 4.2e9)  # The years 2000 to 2100.
+"""Cells that are converted at once. Larger blocks need more memory, and smaller ones more calls."""
+
+_EPOCH_RANGE = (9.4e8, 4.2e9)
+"""Seconds since 1970 of about the years 2000 and 2100, by which the unit of a time is guessed."""
+
 _EPOCH_UNITS = {1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 _LINE_BREAK = re.compile(r"\r\n?|\n")
+
 _ROUNDED_TIME = re.compile(r"\s*\d[.,]\d{1,5}E\+(09|1\d)\s*")
+"""A time since 1970 that a spreadsheet has cut to a few digits, such as 1.7E+09."""
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +57,12 @@ def open_table(path: PathLike, layout: Layout) -> Iterator["Table"]:
 
 
 class Table:
-    """A CSV file. Each step of `blocks()` loads the rows that the other methods then convert."""
+    """An open CSV file, which is read one block of rows at a time.
+
+    Each step of `blocks()` loads the next rows. Methods such as `numbers` and `times` then convert
+    one column of those rows. `columns` are the known columns that the header has, `lines` (rows,)
+    the line numbers of the current rows, and `names` the names that `codes` has met so far.
+    """
 
     def __init__(self, path: PathLike, file: TextIO, layout: Layout) -> None:
         self.path = path
@@ -64,12 +80,12 @@ class Table:
         line, size = self.header.line, _BLOCK_CELLS // len(self.header.cells) + 1
         while texts := list(itertools.islice(self._source, size)):
             self.lines = np.arange(line + 1, line + 1 + len(texts))
-            line += len(texts) if self._split(texts) else self._load(texts, line)
+            line += len(texts) if self._load_plain(texts) else self._load_csv(texts, line)
             if len(self.lines):
                 yield len(self.lines)
 
     def error(self, line: int, cause: str) -> InputError:
-        """An error at a line of this file."""
+        """Return an error that names this file and `line`."""
         return InputError(f"{self.path}:{line}: {cause}")
 
     def warn(self, line: int, cause: str) -> None:
@@ -84,13 +100,16 @@ class Table:
             raise self._cell_error(int(bad.argmax()), column, cause)
 
     def numbers(self, column: str) -> tuple[FloatArray, BoolArray]:
-        """A column in SI units, (rows,), and which of its cells are empty. Those are NaN."""
+        """Return a column (rows,) in SI units, with NaN for an empty cell, and which are empty."""
         values, empty = self._parse(column)
         return values / (self.columns[column].per_unit or 1), empty
 
     @contextlib.contextmanager
-    def on_trial(self, columns: Sequence[str]) -> Iterator[None]:
-        """An error within shows that `columns` mean something else. They are dropped for good."""
+    def dropping_on_error(self, columns: Sequence[str]) -> Iterator[None]:
+        """Turn an InputError in the block into a warning, and ignore `columns` from then on.
+
+        This is for optional columns whose names may mean something else in another program's file.
+        """
         styles = dict(self._styles)
         try:
             yield
@@ -102,7 +121,7 @@ class Table:
         self._styles = styles
 
     def finite(self, column: str, needed: BoolArray | bool = True) -> FloatArray:
-        """A column in SI units, (rows,), that must have a number in the `needed` rows."""
+        """Return a column (rows,) in SI units. The `needed` rows must hold a finite number."""
         values, _ = self.numbers(column)
         bad = ~(np.abs(values) <= MAX_COORDINATE) & needed
         self.refuse(bad, column, f"must be a number within ±{MAX_COORDINATE:g}")
@@ -111,7 +130,11 @@ class Table:
     def codes(
         self, column: str, needed: BoolArray | bool = True, names: dict[str, int] | None = None
     ) -> IntArray:
-        """Each row's name as its index in `names`, (rows,); -1 if empty, which `needed` forbids."""
+        """Return a column of names as integer codes (rows,), with -1 for an empty cell.
+
+        `names` maps each name to its code, and new names are added to it. It defaults to the
+        table's own. An empty cell in a `needed` row is an error.
+        """
         cells, names = self._column(column), self.names if names is None else names
         codes = {
             cell: names.setdefault(parse_name(cell), len(names)) if cell.strip() else -1
@@ -122,11 +145,11 @@ class Table:
         return found
 
     def times(self) -> FloatArray:
-        """The `time` column in seconds, (rows,)."""
+        """Return the `time` column (rows,) in seconds, whether it holds numbers or dates."""
         cells = self._column("time")
         if ":" in cells[0] or "T" in cells[0]:
             return self._dates(cells)
-        self._keep_style("time", "a number", 0)
+        self._require_same_style("time", "a number", 0)
         values, empty = self._parse("time")
         self.refuse(empty | ~np.isfinite(values), "time", "must be a number")
         if _ROUNDED_TIME.fullmatch(cells[0]) and _ROUNDED_TIME.fullmatch(cells[-1]):
@@ -149,8 +172,8 @@ class Table:
             count += len(lines)
             yield lines
 
-    def _split(self, texts: list[str]) -> bool:
-        """Load lines that are all whole rows of data without quotes; False if they are not."""
+    def _load_plain(self, texts: list[str]) -> bool:
+        """Load the lines quickly if all are whole rows of data without quotes, or return False."""
         delimiter, width, text = self.header.delimiter, len(self.header.cells), "".join(texts)
         counts = set(map(str.count, texts, itertools.repeat(delimiter)))
         if counts != {width - 1} or delimiter == " " or '"' in text or "\0" in text:
@@ -159,10 +182,10 @@ class Table:
             text = _LINE_BREAK.sub("\n", text)
         cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
         self._cells = [cells[column::width] for column in range(width)]
-        return self._all_timed()
+        return self._all_rows_have_times()
 
-    def _load(self, texts: list[str], line: int) -> int:
-        """Load any rows, which follow `line`. Returns the count of their lines."""
+    def _load_csv(self, texts: list[str], line: int) -> int:
+        """Load rows of any form, which come after `line`, and return how many lines they took."""
         source = itertools.chain(texts, self._source)
         reader = csv.reader(source, delimiter=self.header.delimiter, skipinitialspace=True)
         try:
@@ -174,28 +197,28 @@ class Table:
         is_regular = reader.line_num == len(rows) and set(map(len, rows)) == {
             len(self.header.cells)
         }
-        if not (is_regular and self._all_timed()):
-            self._sift(rows, line + 1)
+        if not (is_regular and self._all_rows_have_times()):
+            self._load_data_rows(rows, line + 1)
         return reader.line_num
 
-    def _all_timed(self) -> bool:
+    def _all_rows_have_times(self) -> bool:
         return all(cell[:1].isdigit() for cell in set(self._column("time")))
 
-    def _sift(self, rows: list[list[str]], line: int) -> None:
+    def _load_data_rows(self, rows: list[list[str]], line: int) -> None:
         """Load those of `rows` that hold data. The first is on `line`."""
         kept, lines = [], []
         for row in rows:
             breaks = len(_LINE_BREAK.findall(",".join(row)))
             if breaks:
                 self._check_quotes(row, line)
-            if self._fit(row, line):
+            if self._fit_to_header(row, line):
                 kept.append(row)
                 lines.append(line)
             line += 1 + breaks
         self._cells, self.lines = list(zip(*kept, strict=True)), np.array(lines)
 
     def _check_quotes(self, row: list[str], line: int) -> None:
-        """A stray quotation mark would swallow the rows after it in silence."""
+        """Refuse a stray quotation mark, which would swallow the rows after it in silence."""
         separators = len(self.header.cells) - 1
         for cell in row:
             if any(
@@ -203,8 +226,8 @@ class Table:
             ):
                 raise self.error(line, "a quotation mark opens here and runs over the next rows")
 
-    def _fit(self, row: list[str], line: int) -> bool:
-        """Bring a row to the header's width; False if it holds no data."""
+    def _fit_to_header(self, row: list[str], line: int) -> bool:
+        """Pad or cut `row` to the header's width, in place. Return False if it holds no data."""
         header, width = self.header, len(self.header.cells)
         text = "".join(row).strip().strip("\x1a\ufeff")
         is_comment = text.startswith("# ") and (len(row) < width or self.columns["time"].index == 0)
@@ -227,8 +250,8 @@ class Table:
         shown = repr(cell[:60]) if cell else "empty"
         return self.error(self.lines[row], f"{column} is {shown}, but {cause}")
 
-    def _keep_style(self, subject: str, style: str, row: int) -> None:
-        """A file must write all its numbers, and all its times, in one way."""
+    def _require_same_style(self, subject: str, style: str, row: int) -> None:
+        """Refuse a file that changes how it writes `subject`, such as its decimal mark."""
         first, line = self._styles.setdefault(subject, (style, self.lines[row]))
         if style != first:
             raise self.error(
@@ -249,7 +272,7 @@ class Table:
             else:
                 for mark in marks:
                     row = next(row for row, cell in enumerate(cells) if mark in cell)
-                    self._keep_style("decimal mark", repr(mark), row)
+                    self._require_same_style("decimal mark", repr(mark), row)
                 return values, empty
         values, empty = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
         for row, cell in enumerate(cells):
@@ -262,7 +285,7 @@ class Table:
                 kind = "a number, unless all times are ISO 8601" if column == "time" else "a number"
                 raise self._cell_error(row, column, f"must be {kind}") from None
             if mark:
-                self._keep_style("decimal mark", repr(mark), row)
+                self._require_same_style("decimal mark", repr(mark), row)
         return values, empty
 
     def _dates(self, cells: Sequence[str]) -> FloatArray:
@@ -274,16 +297,21 @@ class Table:
                 except ValueError:
                     cause = "all times must be seconds, or all like 2024-01-31T12:00:00.250Z"
                     raise self._cell_error(row, "time", cause) from None
-                self._keep_style("time", f"a date {'with' if zoned else 'without'} a zone", row)
+                self._require_same_style(
+                    "time", f"a date {'with' if zoned else 'without'} a zone", row
+                )
         return np.array([seconds[cell] for cell in cells])
 
     def _epoch_unit(self, values: FloatArray) -> float:
-        """The unit in which times that are too large for seconds fall in this century, or 1."""
+        """Return how many units of the times `values` make a second, if the header does not say.
+
+        Times count as milli-, micro- or nanoseconds since 1970 if that puts them in this century.
+        """
         low, high = _EPOCH_RANGE
         for per_unit, unit in _EPOCH_UNITS.items():
             if low * per_unit < values.min() and values.max() < high * per_unit:
-                self._keep_style("unit of time", unit, 0)
+                self._require_same_style("unit of time", unit, 0)
                 self.warn(self.lines[0], f"the times are read as {unit} since 1970")
                 return per_unit
-        self._keep_style("unit of time", "seconds", 0)
+        self._require_same_style("unit of time", "seconds", 0)
         return 1.0

@@ -24,10 +24,11 @@ _FORMAT = ",%d,%.6f" + ",%.6f" * len(_STATE) + ",%.8g" * len(_COVARIANCE) + "\n"
 
 
 def read_tracks(path: PathLike) -> list[Estimates]:
-    """The tracks at each time of a tracks file, sorted by time.
+    """Return the tracks at each time of a tracks file, sorted by time.
 
-    Only `time`, `label`, `x` and `y` are needed, so that another tracker's output can be scored;
-    what is absent is NaN. Labels are numbered afresh unless all are whole numbers.
+    Only the columns `time`, `label`, `x` and `y` are needed, so that another tracker's output can
+    be scored. Values that are absent are NaN. Labels are numbered afresh unless all are whole
+    numbers.
     """
     names, frames = read_frames(path, "label", _OPTIONAL)
     whole = all(re.fullmatch(r"0|-?[1-9]\d{0,17}", name) for name in names)
@@ -43,7 +44,8 @@ def read_tracks(path: PathLike) -> list[Estimates]:
 def write_tracks(path: PathLike, estimates: Iterable[Estimates]) -> None:
     """Write a tracks file as the estimates come. A time without tracks gets no row.
 
-    The column `class` is there only if some estimates have classes; in a pipe, if the first have.
+    The column `class` is written only if some estimates have classes. A pipe cannot be rewritten,
+    so it gets that column only if the first estimates have classes.
     """
     header = ",".join(["time", "label", "existence", *_STATE, *_COVARIANCE])
     frames = (frame for frame in estimates if len(frame.labels))
@@ -70,7 +72,7 @@ def _rows(frame: Estimates) -> str:
 
 
 def _add_class_column(draft: TextIO) -> None:
-    """Rewrite the rows so far, as when a camera starts after a laser."""
+    """Add an empty `class` column to the rows so far, as when a camera starts after a laser."""
     draft.flush()
     with open(draft.name, encoding="utf-8") as old, tempfile.TemporaryFile("w+") as spool:
         spool.write(next(old).rstrip() + ",class\n")

@@ -11,7 +11,7 @@ from lmb_sensor_control.models.records import Truth
 
 
 def read_truth(path: PathLike) -> list[Truth]:
-    """The true targets at each time of a truth file, sorted by time."""
+    """Return the true targets at each time of a truth file, sorted by time."""
     names, frames = read_frames(path, "id", {})
     truth = [
         Truth(time, tuple(names[code] for code in codes), positions)
