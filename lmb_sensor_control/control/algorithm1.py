@@ -1,6 +1,7 @@
-"""Algorithm 1 of the paper: the choice of a command.
+"""Algorithm 1 of the paper, which chooses the command whose ideal measurements cost the least.
 
-Its lines 10 and 11 are the robot's, and line 12 is `Tracker.update`.
+The numbers in the comments are the algorithm's lines. Its lines 10 and 11, moving and measuring,
+are left to the robot, and line 12 is `Tracker.update`.
 """
 
 from collections.abc import Callable
@@ -15,12 +16,19 @@ from lmb_sensor_control.control.sensor_poses import SensorPoses
 
 Prior = TypeVar("Prior")
 
-_TIE = 1e-7
-"""Costs that differ by less than this share are equal, and the earlier command wins."""
+_TIE_TOLERANCE = 1e-7
+"""Costs that differ by less than this share of the largest are equal, and the earlier command wins.
+Without it, rounding would choose between commands that are equally good.
+"""
 
 
 class Choice(NamedTuple):
-    """The `best` command's flat index, and each one's cost and pD of the `predicted` tracks."""
+    """The result of Algorithm 1.
+
+    `costs` is (positions, headings), and `best` is the chosen command's index into the flattened
+    costs. `detection` (positions, headings, tracks) is the probability that each command detects
+    each of the `predicted` tracks, if it exists.
+    """
 
     best: int
     costs: FloatArray
@@ -35,7 +43,12 @@ def choose_command(
     objective: Cost,
     other_costs: FloatArray | float = 0.0,
 ) -> Choice:
-    """Lines 1-9. `other_costs` are what search, earlier steps and attraction add."""
+    """Score all `commands` and choose the cheapest, by lines 1-9 of Algorithm 1.
+
+    `predict(prior)` gives the tracks at the time of the next measurement. `other_costs`
+    (positions, headings) is added to the `objective`; it holds the costs of search, of a plan's
+    earlier steps and of attraction.
+    """
     predicted = predict(prior)  # 1, 2: predict, and drop the labels
     costs = np.zeros(commands.shape) + other_costs
     detection = np.zeros((*commands.shape, len(predicted.means)))
@@ -49,10 +62,10 @@ def choose_command(
 
 
 def cheapest(costs: FloatArray) -> int:
-    """The first of the lowest `costs` (eq. 37)."""
+    """Return the index of the lowest of `costs` (eq. 37), or of the first if several tie."""
     return int(np.argmax(costs <= costs.min() + tolerance(costs)))
 
 
 def tolerance(costs: FloatArray) -> float:
-    """The difference within which two of `costs` are equal."""
-    return _TIE * np.abs(costs).max() + 1e-12
+    """Return the difference within which two of `costs` count as equal."""
+    return _TIE_TOLERANCE * np.abs(costs).max() + 1e-12

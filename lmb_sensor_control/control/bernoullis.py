@@ -9,11 +9,12 @@ from lmb_sensor_control.arrays import TINY, FloatArray, axes_last, outer
 
 @dataclass(frozen=True, eq=False)
 class Bernoullis:
-    """Possible targets. Leading axes run over commands, and broadcast.
+    """Possible targets, each with a probability of existence and the moments of its position.
 
-    `existence` is (..., components) and `covariance` is (..., components, 2, 2). `offset`
-    (..., components, 2) is the mean position less that of the predicted track or of the
-    measurement that the component stands for, so that large map coordinates cost no precision.
+    `existence` is (..., components), and `covariance` is (..., components, 2, 2) in m². The leading
+    axes run over the commands, and broadcast. `offset` (..., components, 2) is the mean position in
+    metres, relative to the predicted track or the measurement that the component stands for, so
+    that large map coordinates cost no precision.
     """
 
     existence: FloatArray
@@ -22,11 +23,14 @@ class Bernoullis:
 
     @property
     def variance(self) -> FloatArray:
-        """σx² + σy², (..., components)."""
+        """The total variance of position, σx² + σy², in m², (..., components)."""
         return trace(self.covariance)
 
     def weighted_moments(self, weights: FloatArray) -> FloatArray:
-        """`weights` times 1, x, y, xx, xy, yx and yy: (..., components, 7). Mixtures add these."""
+        """Return `weights` times the means of 1, x, y, xx, xy, yx and yy, (..., components, 7).
+
+        To merge components into one, add their weighted moments and call `from_moments`.
+        """
         x, y, spread = self.offset[..., 0], self.offset[..., 1], self.covariance
         xy = (spread[..., 0, 1] + x * y) * weights
         # Each moment is contiguous in memory, which makes arithmetic on it faster.
@@ -38,7 +42,7 @@ class Bernoullis:
 
     @staticmethod
     def from_moments(moments: FloatArray) -> "Bernoullis":
-        """The inverse of `weighted_moments`, with the total weight as the existence."""
+        """Return the components with these `weighted_moments`. The weight becomes the existence."""
         scaled = moments / (moments[..., :1] + TINY)
         offset = scaled[..., 1:3]
         second = scaled[..., 3:].reshape(*moments.shape[:-1], 2, 2)

@@ -1,6 +1,7 @@
-"""The PIMS update of each particle's weight: the planner's hot spot.
+"""The update of particle weights for all commands, where the planner spends most of its time.
 
-`chances` is pD at each particle or quadrature point, (positions, headings, tracks, points).
+`chances` is the detection probability pD at each particle or quadrature point, with the shape
+(positions, headings, tracks, points).
 """
 
 import math
@@ -14,11 +15,13 @@ from lmb_sensor_control.control.sensor_poses import SensorPoses
 from lmb_sensor_control.models.measurement import Polar
 
 _POINTS_AT_ONCE = 40_000
-"""The work goes a few tracks at a time, because arrays of this size stay in the cache."""
+"""Values in one block of work. Arrays of this size stay in the processor's cache, whereas smaller
+blocks need more calls. It affects only the speed.
+"""
 
 
 def detection(tracks: MultiBernoulli, poses: SensorPoses) -> FloatArray:
-    """The `chances`."""
+    """Return `chances`: pD at every point of every track, from each of `poses`."""
     chances = np.empty((*poses.shape, *tracks.points.shape[2:4]))
     for part in _blocks(len(tracks.means), chances):
         chances[:, :, part] = poses.detection(tracks.points[:, :, part])
@@ -26,7 +29,11 @@ def detection(tracks: MultiBernoulli, poses: SensorPoses) -> FloatArray:
 
 
 def missed(tracks: MultiBernoulli, chances: FloatArray) -> Bernoullis:
-    """Each track's particles, weighed by 1 − pD."""
+    """Return the moments of each track if it is missed, with its particles weighted by 1 − pD.
+
+    The result's `existence` holds the total weight, Σ w·(1 − pD), and not a probability of
+    existence.
+    """
     moments = tracks.particle_moments
     parts = _blocks(len(moments), chances)
     # The floor keeps the predicted density where pD is 1 for every particle.
@@ -40,9 +47,12 @@ def measured(
     track: IntArray,
     places: FloatArray,
 ) -> Bernoullis:
-    """The particles of each `track` (pairs,), weighed by pD·g for measurements at `places`.
+    """Return the moments of each `track` (pairs,), given a measurement z at its entry of `places`.
 
-    g is found in single precision, on offsets from the sensor.
+    `places` are map positions (positions or 1, headings or 1, pairs, 2). The particles are weighted
+    by pD·g, where g is the likelihood of z, and the result's `existence` holds the total weight
+    ρ(z) = Σ w·pD·g. g is computed in single precision, on offsets from the sensor, so that large
+    map coordinates do no harm.
     """
     means = np.array(poses.offsets(tracks.positions[None, None, track]), np.float32)[..., None]
     targets = np.array(poses.offsets(places), np.float32)[..., None]
@@ -67,7 +77,7 @@ def _blocks(rows: int, chances: FloatArray) -> list[slice]:
 
 
 def _weigh(factors: FloatArray, particle_moments: FloatArray) -> FloatArray:
-    """The moments (..., rows, 7) of particles scaled by `factors` (..., rows, particles)."""
+    """Return the moments (..., rows, 7) after weighting by `factors` (..., rows, particles)."""
     rows = factors.reshape(math.prod(factors.shape[:2]), *factors.shape[2:]).swapaxes(0, 1)
     return (rows @ particle_moments.swapaxes(1, 2)).swapaxes(0, 1).reshape(*factors.shape[:-1], 7)
 

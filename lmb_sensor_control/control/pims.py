@@ -1,4 +1,11 @@
-"""The predicted ideal measurement set (PIMS) of each command, and the CB-MeMBer update by it."""
+"""The predicted ideal measurement set (PIMS) of each command, and the update of the tracks by it.
+
+The real measurements are not known until the sensor has moved. So each command is judged by what a
+sensor without noise, misses or clutter would measure of the pre-estimates, which are the predicted
+tracks that probably exist. The update is that of the cardinality-balanced multi-Bernoulli
+(CB-MeMBer) filter, which needs no data association. It gives a legacy component for each track, for
+the case that the track is missed, and a measured component for each measurement.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,15 +25,23 @@ from lmb_sensor_control.filters.tracks import missed_existence
 from lmb_sensor_control.models.measurement import Linearisation
 from lmb_sensor_control.models.shadows import unhidden
 
-_GATE = 4.5
+_GATE_SIGMAS = 4.5
+"""A track and a measurement are paired if they are within this many standard deviations, along the
+longest axis of the innovation's covariance. There the likelihood is down to 4e-5 of its peak. A
+wider gate adds pairs that cost time and change little.
+"""
 
 
 class Measurements(Protocol):
-    """A measurement set for each command, in slots that the commands share."""
+    """A measurement set for each command.
+
+    The sets differ in size, so they are stored in a common number of slots, and `present` says
+    which slots each command fills.
+    """
 
     @property
     def positions(self) -> FloatArray:
-        """In the map, (positions or 1, headings or 1, slots, 2)."""
+        """Each measurement as a position in the map, (positions or 1, headings or 1, slots, 2)."""
 
     @property
     def present(self) -> BoolArray:
@@ -34,7 +49,7 @@ class Measurements(Protocol):
 
     @property
     def nearest(self) -> tuple[FloatArray, IntArray]:
-        """As from `MultiBernoulli.nearest`."""
+        """The distances and slots (tracks, k) of the measurements nearest to each track."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +61,7 @@ class IdealMeasurements:
 
     @cached_property
     def in_view(self) -> BoolArray:
-        """Which tracks have their mean in view."""
+        """Which tracks have their mean in view, (positions, headings, tracks)."""
         return self.poses.detection(self.tracks.positions[None, None]) > 0
 
     @cached_property
@@ -63,10 +78,11 @@ class IdealMeasurements:
 
 
 class Update:
-    """What each command would make of the predicted tracks. An objective turns this into costs.
+    """The predicted tracks, updated for each command. An objective turns this into costs.
 
     Arrays are (positions, headings, tracks), or broadcast to that. Each is computed on first use,
-    so an objective pays only for what it reads.
+    so an objective pays only for what it reads. `scale` is the position error in metres at which a
+    track counts as lost.
     """
 
     def __init__(
@@ -76,7 +92,7 @@ class Update:
         self.scale = tracks.scale
 
     def given(self, measurements: Measurements) -> "Update":
-        """The update with other measurements."""
+        """Return the update by other `measurements`. It shares all that does not depend on them."""
         update = Update(self.tracks, self.poses, measurements)
         update._point_detection, update._tangent = self._point_detection, self._tangent
         update.detection, update.missed = self.detection, self.missed
@@ -104,7 +120,7 @@ class Update:
 
     @cached_property
     def detected(self) -> Bernoullis:
-        """Each track if it is detected, with no doubt about the association: a Kalman update."""
+        """Each track after a Kalman update, as if it were detected with a known association."""
         prior, model = self.predicted, self._tangent
         covariance = kalman_update(prior.covariance, model.jacobian, model.noise).covariances
         return Bernoullis(np.ones_like(prior.existence), prior.offset, covariance)
@@ -123,12 +139,16 @@ class Update:
 
     @cached_property
     def posterior(self) -> Bernoullis:
-        """Each track's legacy part and its shares of the measured parts, put back together.
+        """Each track after the update, as one Bernoulli component.
 
-        A pre-estimate with its mean out of view has no ideal measurement, though part of it may
-        be in view. It is left as predicted: to count it as missed would drive the sensor away.
-        Clutter is spread evenly over the view's area, as the ideal set holds none and it acts only
-        as a discount. Even in range and bearing it thins with distance, and so rewards a retreat.
+        The CB-MeMBer update splits a track between its legacy component and the measured ones. Here
+        its shares are merged again, by matching their moments.
+
+        Two rules apply to ideal measurements. First, a pre-estimate whose mean is out of view gets
+        no measurement, though part of its density may be in view. It is left as predicted, because
+        counting it as missed would drive the sensor away. Second, κ is taken as uniform over the
+        view's area. The ideal set holds no clutter, so κ only discounts a measurement. Clutter that
+        is uniform in range and bearing thins out with distance, and would reward a retreat.
         """
         clutter: FloatArray | float = 1.0
         if isinstance(self.measurements, IdealMeasurements):
@@ -154,12 +174,16 @@ class Update:
 
     @property
     def all_existence(self) -> FloatArray:
-        """Existence of the legacy components, then of the measured ones."""
+        """The existence of the legacy and then the measured components, (..., tracks + slots)."""
         return np.concatenate([self.missed.existence, self.measured.existence], axis=-1)
 
     @cached_property
     def target_intensity(self) -> FloatArray:
-        """Σ r·ρ(z) at each measurement, per metre and radian, (..., slots)."""
+        """The intensity of target detections at each measurement z, per metre and radian.
+
+        It is Σ r·ρ(z) over the tracks, with the shape (..., slots). ρ(z) is pD times the likelihood
+        of z, integrated over a track's density.
+        """
         existence = self.predicted.existence[..., self._pairs[0]]
         return self._by_slot(existence * self._conditioned.existence)
 
@@ -170,7 +194,7 @@ class Update:
 
     @cached_property
     def _unhidden(self) -> FloatArray | None:
-        """The chance that no other target is in the way of each; None if none can be."""
+        """The probability that no other target hides each track, or None if none can."""
         radius, tracks = self.poses.sensor.parameters.target_radius, self.predicted
         if not radius or len(self.tracks.means) < 2:
             return None
@@ -188,24 +212,30 @@ class Update:
 
     @cached_property
     def _pairs(self) -> tuple[IntArray, IntArray]:
-        """Tracks and slots, each (pairs,), that are near enough to matter for some command."""
+        """The indices (pairs,) of the tracks and the slots that pass the gate for some command."""
         spread = self.predicted.covariance + self._tangent.covariance()
         xx, xy, yy = spread[..., 0, 0], spread[..., 0, 1], spread[..., 1, 1]
         longest = ((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)).max(axis=(0, 1))
         distances, found = self.measurements.nearest
         # A slot that lies elsewhere for each command is found once for each, but makes one pair.
-        near = np.sort(np.where(distances**2 <= _GATE**2 * longest[:, None], found, -1), axis=1)
+        near = np.sort(
+            np.where(distances**2 <= _GATE_SIGMAS**2 * longest[:, None], found, -1), axis=1
+        )
         first = near >= 0
         first[:, 1:] &= near[:, 1:] != near[:, :-1]
         return np.nonzero(first)[0], near[first]
 
     @cached_property
     def _innovation(self) -> FloatArray:
+        """The vector in the map from each pair's track to its measurement, (..., pairs, 2)."""
         track, slot = self._pairs
         return self.measurements.positions.take(slot, 2) - self.tracks.positions.take(track, 0)
 
     def _shares(self, factor: FloatArray | float) -> FloatArray:
-        """Each pair's term in the existence of its measured component, with κ times `factor`."""
+        """Return each pair's term in the existence of its measured component, (..., pairs).
+
+        The clutter intensity κ is multiplied by `factor`.
+        """
         track, slot = self._pairs
         clutter = (
             np.full(self.measurements.present.shape[-1], self.poses.sensor.clutter_intensity)
@@ -229,7 +259,7 @@ class Update:
         return Bernoullis(likelihood, fit.offset, fit.covariance)
 
     def _fit_gaussians(self) -> Bernoullis:
-        """A Kalman update in map coordinates, linearised at the measurement."""
+        """Return `_conditioned` for Gaussian tracks, by a Kalman update linearised at z."""
         track, slot = self._pairs
         sensor, model = self.poses.sensor, self._tangent
         if isinstance(self.measurements, IdealMeasurements):  # They lie at the tracks' means.
@@ -248,6 +278,7 @@ class Update:
         )
 
     def _by_slot(self, values: FloatArray) -> FloatArray:
+        """Sum `values` (..., pairs) over the pairs of each slot, giving (..., slots)."""
         return total_by(self._pairs[1], values, self.measurements.present.shape[-1])
 
 

@@ -1,4 +1,4 @@
-"""The expectation of eq. 1 over sampled measurement sets, in place of the ideal set."""
+"""The expected cost of eq. 1, estimated from random measurement sets in place of the ideal set."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from lmb_sensor_control.models.geometry import range_and_bearing, to_positions
 
 @dataclass(frozen=True, eq=False)
 class SampledMeasurements:
-    """One draw of targets, misses, noise and clutter, with the fields of `Measurements`."""
+    """One random draw of targets, misses, noise and clutter, with the fields of `Measurements`."""
 
     positions: FloatArray
     present: BoolArray
@@ -22,7 +22,7 @@ class SampledMeasurements:
 
 
 def expected(cost: Cost, samples: int, seed: int) -> Cost:
-    """The mean of `cost` over sampled sets.
+    """Return an objective that averages `cost` over `samples` random measurement sets.
 
     All commands share the random numbers, so the differences between their costs have little noise.
     """
@@ -38,7 +38,7 @@ def expected(cost: Cost, samples: int, seed: int) -> Cost:
 def sampled_measurements(
     tracks: MultiBernoulli, poses: SensorPoses, rng: np.random.Generator
 ) -> SampledMeasurements:
-    """A measurement set for each of the sensor's poses."""
+    """Draw the targets from `tracks`, and return what the sensor measures from each of `poses`."""
     sensor, origins, count = poses.sensor, poses.poses[:, :, None], len(tracks.means)
     targets = _draw_positions(tracks, rng)
     detected = rng.random(count) < tracks.existence * poses.detection(targets)
@@ -53,7 +53,7 @@ def sampled_measurements(
 
 
 def _draw_positions(tracks: MultiBernoulli, rng: np.random.Generator) -> FloatArray:
-    """A position from each track's density, (plans, 1, tracks, 2)."""
+    """Draw a position from each track's density, (plans, 1, tracks, 2)."""
     count = len(tracks.means)
     if tracks.particles is not None:
         below = tracks.particles.weights.cumsum(axis=1)[:, :-1] < rng.random((count, 1))

@@ -6,12 +6,18 @@ from lmb_sensor_control.arrays import TINY, FloatArray
 from lmb_sensor_control.control.pims import IdealMeasurements, Update
 
 _CARDINALITY_TERMS = 65
+"""The most terms in the discrete Fourier transform of the distribution of the number of targets.
+Counts that differ by this many are confused, which matters only if the distribution is about that
+wide. The time grows in proportion.
+"""
 
 
 def pent(update: Update) -> FloatArray:
-    """Minus Mahler's posterior expected number of targets, from the PHD update.
+    """Return minus Mahler's posterior expected number of targets (PENT), from the PHD update.
 
-    An ideal measurement counts with the chance that it is made.
+    PENT = Σ r·(1 − pD) + Σ D(z) / (D(z) + κ), over the tracks and over the measurements z, where D
+    is `update.target_intensity`. The term of an ideal measurement is weighted by the probability
+    that it is made.
     """
     missed = update.predicted.existence * (1 - update.detection)
     intensity = update.target_intensity
@@ -22,7 +28,10 @@ def pent(update: Update) -> FloatArray:
 
 
 def cardinality_variance(update: Update) -> FloatArray:
-    """Hoang and Vo's variance of the number of targets about its most probable value."""
+    """Return Hoang and Vo's variance of the number of targets about its most probable value.
+
+    It is Σ r·(1 − r) + (mode − mean)², over the legacy and the measured components.
+    """
     existence = update.all_existence
     mean = existence.sum(axis=-1)
     # The mode is next to the mean, so the distribution is needed only modulo a fixed number.

@@ -1,4 +1,7 @@
-"""The information that an update gains, in closed form from the moments of position."""
+"""Objectives that reward information, as the divergence of the updated from the predicted tracks.
+
+Each track's position is taken as Gaussian, which gives the divergences a closed form.
+"""
 
 import numpy as np
 
@@ -8,9 +11,13 @@ from lmb_sensor_control.control.pims import Update
 
 
 def renyi(update: Update) -> FloatArray:
-    """Minus the Rényi divergence of order ½ between the updated and the predicted tracks."""
+    """Return minus the Rényi divergence of order ½ between the updated and the predicted tracks.
+
+    The cost is 2·Σ log(√((1 − r)(1 − r′)) + √(r·r′)·∫√(p·p′)), where r and p are a track's
+    existence and density of position before the update, and r′ and p′ after it.
+    """
     before, after = update.predicted, update.posterior
-    first, second = _widened(before, update), _widened(after, update)
+    first, second = _regularised(before, update), _regularised(after, update)
     size = (determinant(first) * determinant(second)) ** 0.25
     overlap = 8 * np.pi * size * normal_density(after.offset, 2 * (first + second))
     neither = np.sqrt((1 - before.existence) * (1 - after.existence))
@@ -19,10 +26,15 @@ def renyi(update: Update) -> FloatArray:
 
 
 def cauchy_schwarz(update: Update) -> FloatArray:
-    """Minus the Cauchy-Schwarz divergence of the labelled tracks, with c² as the unit of area."""
+    """Return minus the Cauchy-Schwarz divergence between the updated and the predicted tracks.
+
+    The cost is Σ log(⟨a, b⟩ / √(⟨a, a⟩·⟨b, b⟩)), where a is a track before the update and b after
+    it. The inner product of two tracks with densities p and p′ is (1 − r)(1 − r′) + r·r′·c²·∫p·p′,
+    in which c² serves as the unit of area.
+    """
 
     def inner(first: Bernoullis, second: Bernoullis) -> FloatArray:
-        spread = _widened(first, update) + _widened(second, update)
+        spread = _regularised(first, update) + _regularised(second, update)
         overlap = update.scale**2 * normal_density(first.offset - second.offset, spread)
         neither = (1 - first.existence) * (1 - second.existence)
         return np.log(neither + first.existence * second.existence * overlap + TINY)
@@ -31,6 +43,6 @@ def cauchy_schwarz(update: Update) -> FloatArray:
     return (inner(before, after) - (inner(before, before) + inner(after, after)) / 2).sum(axis=-1)
 
 
-def _widened(tracks: Bernoullis, update: Update) -> FloatArray:
-    """The covariance, kept regular where all weight has gone to one particle."""
+def _regularised(tracks: Bernoullis, update: Update) -> FloatArray:
+    """Return the covariance, kept invertible even if all weight has gone to one particle."""
     return tracks.covariance + 1e-10 * update.scale**2 * np.eye(2)

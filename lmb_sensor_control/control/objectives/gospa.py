@@ -8,10 +8,11 @@ from lmb_sensor_control.control.pims import Update
 
 
 def gospa(update: Update) -> FloatArray:
-    """Expected squared GOSPA (α = 2) over each track's detection and miss, in missed targets.
+    """Return the expected squared GOSPA error (α = 2), in units of one missed target, c²/2.
 
-    A track is reported if that costs less than to leave it out. One that is reported and exists
-    costs E[min(d², c²)], which for a round Gaussian with σx² + σy² = v is v·(1 - exp(-c²/v)).
+    Each track's error is averaged over two outcomes: that it is detected, and that it is not. In
+    each, the track is reported if that costs less than leaving it out. A reported track that exists
+    costs E[min(d², c²)], which for a round Gaussian with σx² + σy² = v is v·(1 − exp(−c²/v)).
     """
 
     def error(tracks: Bernoullis) -> FloatArray:

@@ -8,16 +8,22 @@ from lmb_sensor_control.control.pims import Update
 
 
 def peecs(update: Update, weight: float) -> FloatArray:
-    """PEECS (eqs. 28 and 30-32) on whole tracks, with the state error min(1, (σx² + σy²) / c²)."""
+    """Return PEECS (eqs. 28 and 30-32) of the merged tracks in `update.posterior`.
+
+    A track's state error is min(1, (σx² + σy²) / c²). `weight` is η, from 0 to 1: raising it
+    favours knowing how many targets there are over knowing where they are.
+    """
     tracks = update.posterior
     errors = np.minimum(tracks.variance / update.scale**2, 1.0)
     return _weighted_errors(weight, tracks.existence, errors, tracks.existence.shape[-1])
 
 
 def peecs_paper(update: Update, weight: float) -> FloatArray:
-    """PEECS as Gostar, Hoseinnezhad and Bab-Hadiashar print it.
+    """Return PEECS exactly as Gostar, Hoseinnezhad and Bab-Hadiashar print it.
 
-    The state error of a component is σx²·σy² over its largest value, by eqs. 33-36.
+    It is taken over the legacy and the measured components. The state error of each is σx²·σy² over
+    its largest possible value, by eqs. 33-36. That value is computed from map coordinates, so the
+    cost depends on where the map's origin is.
     """
     tracks = update.tracks
     if tracks.particles is None:  # The limit of eq. 35 for many particles.

@@ -20,11 +20,11 @@ class Objective(Protocol):
     """A user's objective: a class that takes no arguments, named in `planner.objective`."""
 
     def cost(self, update: Update) -> FloatArray:
-        """The cost of each command, (positions, headings)."""
+        """Return the cost of each command, (positions, headings). Lower is better."""
 
 
 def built_in_costs(weight: float) -> dict[str, Cost]:
-    """The objectives by name. `weight` is η in eq. 28."""
+    """Return the built-in objectives by name. `weight` is η in eq. 28, which only PEECS uses."""
     return {
         "peecs": functools.partial(peecs, weight=weight),
         "peecs-paper": functools.partial(peecs_paper, weight=weight),
@@ -37,7 +37,11 @@ def built_in_costs(weight: float) -> dict[str, Cost]:
 
 
 def load_cost(parameters: PlannerParameters) -> Cost:
-    """A built-in cost, or that of the `Objective` class named as `module:Class`."""
+    """Return the objective that `planner.objective` names: a built-in one, or a `module:Class`.
+
+    If a user's class fails, or gives costs that are not finite or of the wrong shape, the returned
+    function raises an InputError.
+    """
     name, costs = parameters.objective, built_in_costs(parameters.cardinality_weight)
     if name in costs:
         return costs[name]
