@@ -1,4 +1,10 @@
-"""The `lmb-sensor-control` command. Each subcommand is a module, imported only when it is run."""
+"""The `lmb-sensor-control` command.
+
+Start with `arguments.py`, which lists the subcommands and their options. Each subcommand is the
+function `run` in the module of its name: `simulate`, `track`, `score`, `compare` or `calibrate`.
+`main` imports only the one that is asked for, and turns its errors into a line of text and an exit
+status. `common.py` has what the subcommands share, and `workers.py` runs a study in parallel.
+"""
 
 import importlib
 import io
@@ -61,6 +67,6 @@ class _Warnings(logging.Handler):
 
 
 def _say(text: str) -> None:
-    """One line, whatever the names in it hold."""
+    """Print `text` to standard error as one line, even if a name in it holds a line break."""
     line = "".join(letter if letter.isprintable() else " " for letter in text)
     print(f"{PROGRAM}: {line}", file=sys.stderr)

@@ -17,7 +17,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """The parser of the whole command line."""
+    """Return the parser of the whole command line. It raises an InputError for bad arguments."""
     parser = _Parser(prog=PROGRAM, description="Multi-target tracking and sensor control.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -37,7 +37,9 @@ def build_parser() -> argparse.ArgumentParser:
         add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
         add("--targets", type=Path, metavar="TRUTH.csv", help="replay these as the true targets")
     simulate("--objective", metavar="NAME", help="the planner's objective")
-    simulate("--seed", type=_whole(0), metavar="N", help="seed of the world, filter and planner")
+    simulate(
+        "--seed", type=_whole_number(0), metavar="N", help="seed of the world, filter and planner"
+    )
     simulate("--no-report", action="store_true", help="do not write report.html")
 
     track("input", type=Path, metavar="INPUT", help="a detections CSV file, or a ROS bag")
@@ -54,8 +56,12 @@ def build_parser() -> argparse.ArgumentParser:
     score("truth", type=Path, metavar="TRUTH.csv")
     score("--cutoff", type=float, required=True, metavar="METRES", help="cutoff of the metrics")
 
-    compare("--runs", type=_whole(1), required=True, metavar="N", help="seeds for each method")
-    compare("--seed", type=_whole(0), default=0, metavar="N", help="the first seed (default: 0)")
+    compare(
+        "--runs", type=_whole_number(1), required=True, metavar="N", help="seeds for each method"
+    )
+    compare(
+        "--seed", type=_whole_number(0), default=0, metavar="N", help="the first seed (default: 0)"
+    )
     compare("--objectives", type=_names, default=[], metavar="A,B", help="objectives to compare")
     compare("--filters", type=_names, default=[], metavar="A,B", help="filters to compare")
     compare(
@@ -66,7 +72,12 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="LABEL:NAME=VALUE,...",
         help="a further method: the scenario with these values; may be repeated",
     )
-    compare("--workers", type=_whole(1), metavar="N", help="processes (default: one for each core)")
+    compare(
+        "--workers",
+        type=_whole_number(1),
+        metavar="N",
+        help="processes (default: one for each core)",
+    )
     compare("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     calibrate("detections", type=Path, metavar="INPUT", help="a detections CSV file, or a ROS bag")
@@ -89,7 +100,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _whole(least: int) -> Callable[[str], int]:
+def _whole_number(least: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch(r"\d{1,12}", text) or int(text) < least:
             raise argparse.ArgumentTypeError(f"needs a whole number from {least}, not {text!r}")
@@ -106,7 +117,7 @@ def _names(text: str) -> list[str]:
 
 
 def _setting(text: str) -> tuple[str, str]:
-    """`name=value`, or `name:=value` as in ROS."""
+    """Parse `name=value`, or `name:=value` as in ROS, into the name and the value."""
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"needs NAME=VALUE, not {text!r}")
@@ -114,6 +125,7 @@ def _setting(text: str) -> tuple[str, str]:
 
 
 def _variant(text: str) -> tuple[str, dict[str, str]]:
+    """Parse `label:name=value,name=value` into the label and the values by name."""
     label, colon, settings = text.partition(":")
     if not colon or not label.strip():
         raise argparse.ArgumentTypeError(f"needs LABEL:NAME=VALUE, not {text!r}")

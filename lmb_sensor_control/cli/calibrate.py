@@ -1,4 +1,4 @@
-"""`calibrate`: a commented parameter file from a recording."""
+"""The subcommand `calibrate`, which estimates a sensor's parameters from a recording."""
 
 import argparse
 
@@ -14,7 +14,7 @@ from lmb_sensor_control.files.tables.truth import read_truth
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Write the estimated parameters."""
+    """Write the estimated parameters as a commented parameter file."""
     path, source = arguments.detections, arguments.config
     config = load_config(source, overrides(arguments), without=OTHER_NODES)
     recordings = list(filter(None, [path, arguments.truth]))

@@ -1,4 +1,4 @@
-"""What several subcommands do."""
+"""What the subcommands share: parameters from options, input files, and printed tables."""
 
 import argparse
 from collections.abc import Iterable, Sequence
@@ -13,10 +13,11 @@ from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
 
 _SHORTHANDS = {"objective": "planner.objective", "filter": "filter.type"}
+"""The options that stand for `--set` of one parameter."""
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, object]:
-    """The parameters that the options set."""
+    """Return the parameter values that `--set`, `--objective` and `--filter` give, by name."""
     values = dict(arguments.set)
     for option, name in _SHORTHANDS.items():
         value = getattr(arguments, option, None)
@@ -26,12 +27,16 @@ def overrides(arguments: argparse.Namespace) -> dict[str, object]:
 
 
 def read_scans(path: Path, config: Config) -> Iterable[Scan]:
-    """The scans of a bag or of a detections file."""
+    """Return the scans of a bag or of a detections file."""
     return read_bag(path, config) if is_bag(path) else read_detections(path, config.input.csv_frame)
 
 
 def input_files(source: str, configs: Iterable[Config], *others: Path | None) -> list[Path]:
-    """The parameter file `source` with its bases, the maps with their images, and `others`."""
+    """Return the files that a command reads, so that no output is allowed to overwrite one.
+
+    They are the parameter file `source` and the scenarios that it builds on, the map files of
+    `configs` with their images, and `others`.
+    """
     files = [*config_files(source), *filter(None, others)]
     for path in {Path(config.map.file) for config in configs if config.map.file}:
         document = read_yaml(path)

@@ -1,4 +1,4 @@
-"""`compare`: a Monte Carlo study of several methods."""
+"""The subcommand `compare`, which runs a Monte Carlo study of several methods."""
 
 import argparse
 import itertools
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _methods(arguments: argparse.Namespace) -> dict[str, Config]:
-    """Every objective with every filter, and then the variants, by label."""
+    """Return the methods by label: every objective with every filter, and then the variants."""
     values = overrides(arguments)
     base = load_config(arguments.scenario, values)
     methods = {}

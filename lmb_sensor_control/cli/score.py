@@ -1,4 +1,4 @@
-"""`score`: the metrics of a tracks file against a truth file."""
+"""The subcommand `score`, which prints the metrics of a tracks file against a truth file."""
 
 import argparse
 
@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def print_scores(scores: Scores) -> None:
-    """One line for each metric, mean OSPA first."""
+    """Print one line for each metric, with mean OSPA first."""
     for title, figure in scores.summary_text().items():
         print(f"{title}: {figure}")
     print(f"times scored: {len(scores.times)}, {(scores.track_counts == 0).sum()} without tracks")

@@ -1,4 +1,4 @@
-"""`simulate`: one closed-loop run."""
+"""The subcommand `simulate`, which runs one scenario in closed loop."""
 
 import argparse
 from pathlib import Path

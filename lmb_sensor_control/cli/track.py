@@ -1,4 +1,4 @@
-"""`track`: the tracker on a recording."""
+"""The subcommand `track`, which runs the tracker on a detections file or a bag."""
 
 import argparse
 import contextlib
@@ -27,7 +27,7 @@ from lmb_sensor_control.tracking.smoothing import smooth_scans
 from lmb_sensor_control.tracking.tracker import track_scans
 
 OTHER_NODES = ("planner", "simulator", "go_to_goal")
-"""The sections of a parameter file that do not bear on a recording."""
+"""The nodes whose sections of a parameter file are ignored, as they do not bear on a recording."""
 
 logger = logging.getLogger(__name__)
 
@@ -73,6 +73,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _passed_to(
     take: Callable[[Estimates], None], frames: Iterable[Estimates]
 ) -> Iterator[Estimates]:
+    """Yield each of `frames`, after calling `take` with it."""
     for estimates in frames:
         take(estimates)
         yield estimates
@@ -80,7 +81,7 @@ def _passed_to(
 
 @dataclass
 class _Tally:
-    """Counts what the tracker will not be able to use."""
+    """Counts the scans and detections that the tracker will skip, to warn of them at the end."""
 
     source: str
     config: Config
@@ -93,7 +94,7 @@ class _Tally:
     def watch(
         self, scans: Iterable[Scan], save: Callable[[Scan], None] | None = None
     ) -> Iterator[Scan]:
-        """Pass the scans on, and to `save`."""
+        """Yield each of `scans`, after counting it and calling `save` with it."""
         newest = -math.inf
         for scan in scans:
             newest = max(newest, scan.time)

@@ -13,7 +13,9 @@ from lmb_sensor_control.arrays import keep_freed_memory
 from lmb_sensor_control.errors import InputError
 
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+
 _CONNECT_SECONDS = 10
+"""Seconds to wait for a Dask scheduler. A wrong address is reported after this long."""
 
 
 def run_jobs(
@@ -25,7 +27,9 @@ def run_jobs(
 ) -> None:
     """Call `function(*job)` for each job, and `on_result(index, result)` as each one ends.
 
-    An error in one job, or an interruption, ends the local workers at once.
+    The jobs run on the Dask cluster at the address `scheduler`, or else in `workers` local
+    processes, by default one for each core. An error in one job, or an interruption, ends the local
+    workers at once.
     """
     if not jobs:
         return
@@ -50,7 +54,10 @@ def _work(function: Callable[..., Any], job: tuple[Any, ...]) -> Any:
 
 @contextlib.contextmanager
 def _processes(count: int) -> Iterator[Executor]:
-    """Fresh interpreters, because a BLAS library reads its number of threads as it loads."""
+    """Yield a pool of `count` processes, each with one BLAS thread.
+
+    They are spawned and not forked, because a BLAS library reads its number of threads as it loads.
+    """
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent)
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
@@ -65,6 +72,8 @@ def _processes(count: int) -> Iterator[Executor]:
 
 
 def _end_with_parent() -> None:
+    """Make this worker exit when its parent does, even if the parent was killed."""
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
@@ -75,7 +84,7 @@ def _end_with_parent() -> None:
 
 @contextlib.contextmanager
 def _interrupt_deferred() -> Iterator[None]:
-    """Workers that start in this block never see Ctrl-C, so only their parent answers it."""
+    """Block SIGINT for now. Workers started here inherit that, so only the parent gets Ctrl-C."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -11,11 +11,17 @@ from lmb_sensor_control.evaluation.matching import Pairs, best_matching
 from lmb_sensor_control.evaluation.metrics import Ospa
 
 _BATCH_CELLS = 2_000_000
+"""Entries of the sparse matrices that `ospa2` adds at once. It bounds the memory, not the result.
+"""
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The tracks and targets of one time, by their numbers in the run, and the nearby pairs."""
+    """The tracks and the targets that exist at one time.
+
+    `tracks` and `targets` hold numbers from 0 that stay the same throughout the run. `pairs` are
+    the nearby pairs, as indices into those two arrays.
+    """
 
     tracks: IntArray
     targets: IntArray
@@ -23,9 +29,10 @@ class Frame:
 
 
 def label_switches(frames: Sequence[Frame], cutoff: float) -> int:
-    """How often a target is matched to another label than the last time that it was matched.
+    """Return how often a target is matched to another label than when it was last matched.
 
-    As in CLEAR MOT (Bernardin and Stiefelhagen, 2008), a match stands while within the cutoff.
+    As in CLEAR MOT (Bernardin and Stiefelhagen, 2008), a match is kept for as long as the track is
+    within the cutoff, even if another track is nearer.
     """
     last_track = np.full(_count([frame.targets for frame in frames]), -1)
     last_target = np.full(_count([frame.tracks for frame in frames]), -1)
@@ -71,7 +78,7 @@ def _count(numbers: list[IntArray]) -> int:
 
 
 def _presence(numbers: list[IntArray]) -> csr_matrix:
-    """Which of them exists in which frame, (count, frames)."""
+    """Return a sparse mask (count, frames) of which track or target exists in which frame."""
     rows = np.concatenate(numbers)
     columns = np.repeat(np.arange(len(numbers)), [len(each) for each in numbers])
     cells = (np.ones(len(rows), dtype=bool), (rows, columns))

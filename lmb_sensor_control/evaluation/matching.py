@@ -12,12 +12,16 @@ from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.errors import InputError
 
 MAX_SCORED_PAIRS = 4_000_000
-"""Pairs of a track and a target within the cutoff at one time."""
+"""The most pairs of a track and a target within the cutoff at one time. It bounds the memory."""
 
 MAX_MATCHED_CELLS = 25_000_000
-"""Tracks times targets, in one group that such pairs link together."""
+"""The most tracks times targets in one group that such pairs link together. Each group needs a
+dense cost matrix, which takes 200 MB at this size.
+"""
 
-_SMALL = 10_000  # Up to this many cells, one dense matrix is quicker than any search.
+_DENSE_CELLS = 10_000
+"""Up to this many tracks times targets, one dense matrix is quicker than a search for neighbours.
+"""
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,13 @@ class Pairs:
     distances: FloatArray
 
     def take(self, chosen: IntArray | BoolArray) -> "Pairs":
-        """Some of the pairs."""
+        """Return the pairs that the indices or the mask `chosen` select."""
         return Pairs(self.first[chosen], self.second[chosen], self.distances[chosen])
 
 
 def nearby_pairs(first: FloatArray, second: FloatArray, cutoff: float) -> Pairs:
-    """All pairs from `first` (n, 2) and `second` (m, 2) that are closer than `cutoff`."""
-    if len(first) * len(second) <= _SMALL:
+    """Return all pairs from `first` (n, 2) and `second` (m, 2) that are closer than `cutoff`."""
+    if len(first) * len(second) <= _DENSE_CELLS:
         distances = np.linalg.norm(first[:, None] - second, axis=-1)
         rows, columns = np.nonzero(distances < cutoff)
         return Pairs(rows, columns, distances[rows, columns])
@@ -48,23 +52,34 @@ def nearby_pairs(first: FloatArray, second: FloatArray, cutoff: float) -> Pairs:
 
 
 def best_matching(pairs: Pairs, cutoff: float, order: float) -> Pairs:
-    """The disjoint pairs that save the most of cutoff^order - distance^order in all."""
+    """Return the one-to-one subset of `pairs` that maximises Σ (cutoff^order − distance^order).
+
+    This is the matching that minimises OSPA and GOSPA.
+    """
     costs = (pairs.distances / cutoff) ** order
     return pairs.take(_cheapest(pairs.first, pairs.second, costs, unmatched=1.0))
 
 
 def heaviest_matching(first: IntArray, second: IntArray, weights: FloatArray) -> IntArray:
-    """The indices of the disjoint pairs whose positive `weights` have the greatest sum."""
+    """Return the indices of the one-to-one subset of pairs with the greatest sum of `weights`.
+
+    Pair k joins `first[k]` and `second[k]`, and its weight must be positive.
+    """
     return _cheapest(first, second, -weights, unmatched=0.0)
 
 
 def _cheapest(first: IntArray, second: IntArray, costs: FloatArray, unmatched: float) -> IntArray:
+    """Return the indices of the pairs in the cheapest assignment.
+
+    Any assignment that is not a listed pair costs `unmatched`. A large problem is split into its
+    connected components.
+    """
     if len(first) == 0:
         return np.zeros(0, dtype=np.int64)
     first, second = first - first.min(), second - second.min()
     rows, columns = first.max() + 1, second.max() + 1
     groups = [np.arange(len(first))]
-    if rows * columns > _SMALL:
+    if rows * columns > _DENSE_CELLS:
         links = (np.ones(len(first), dtype=bool), (first, rows + second))
         _, group = connected_components(coo_matrix(links, (rows + columns,) * 2), directed=False)
         # Neighbouring small groups are solved together, which saves a call for each.
@@ -75,6 +90,7 @@ def _cheapest(first: IntArray, second: IntArray, costs: FloatArray, unmatched: f
 
 
 def _solve(first: IntArray, second: IntArray, costs: FloatArray, unmatched: float) -> BoolArray:
+    """Return which pairs (pairs,) are in the cheapest assignment, from one dense cost matrix."""
     rows, row = np.unique(first, return_inverse=True)
     columns, column = np.unique(second, return_inverse=True)
     if len(rows) * len(columns) > MAX_MATCHED_CELLS:

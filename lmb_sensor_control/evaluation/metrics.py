@@ -28,7 +28,7 @@ class Ospa:
     def of_matching(
         cls, distances: FloatArray, sizes: tuple[int, int], cutoff: float, order: float
     ) -> "Ospa":
-        """From the `distances` (pairs,) of the best matching between sets of two `sizes`."""
+        """Return OSPA from the `distances` (pairs,) of the best matching of sets of two `sizes`."""
         fewer, more = sorted(sizes)
         localisation = float(np.sum((distances / cutoff) ** order)) + (fewer - len(distances))
         parts = (localisation + (more - fewer), localisation, more - fewer)
@@ -48,19 +48,31 @@ class Gospa:
     def of_matching(
         cls, distances: FloatArray, sizes: tuple[int, int], cutoff: float, order: float
     ) -> "Gospa":
-        """As `Ospa.of_matching`; `sizes` counts the estimates, then the true targets."""
+        """Return GOSPA from the `distances` (pairs,) of the best matching.
+
+        `sizes` are the number of estimates and the number of true targets, in that order.
+        """
         localisation = float(np.sum(distances**order))
         false, missed = (cutoff**order / 2 * (size - len(distances)) for size in sizes)
         return cls((localisation + missed + false) ** (1 / order), localisation, missed, false)
 
 
 def ospa(estimated: ArrayLike, true: ArrayLike, cutoff: float, order: float = 2) -> Ospa:
-    """OSPA between positions (n, 2) and (m, 2); 0 if both are empty."""
+    """Return OSPA between the positions `estimated` (n, 2) and `true` (m, 2), in metres.
+
+    With the cutoff c and the order p, OSPA^p = (Σ min(d, c)^p + c^p·|n − m|) / max(n, m), where d
+    are the distances in the best one-to-one matching. It is 0 if both sets are empty.
+    """
     return Ospa.of_matching(*_match(estimated, true, cutoff, order), cutoff, order)
 
 
 def gospa(estimated: ArrayLike, true: ArrayLike, cutoff: float, order: float = 2) -> Gospa:
-    """GOSPA between positions (n, 2) and (m, 2)."""
+    """Return GOSPA between the positions `estimated` (n, 2) and `true` (m, 2), in metres.
+
+    With the cutoff c and the order p, GOSPA^p = Σ d^p + (missed + false)·c^p / 2, where d are the
+    distances in the best one-to-one matching of pairs closer than c. Unlike OSPA, it is not divided
+    by the number of targets.
+    """
     return Gospa.of_matching(*_match(estimated, true, cutoff, order), cutoff, order)
 
 

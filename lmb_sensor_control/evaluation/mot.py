@@ -14,15 +14,22 @@ from lmb_sensor_control.evaluation.identity import Frame
 from lmb_sensor_control.evaluation.matching import heaviest_matching
 
 _ROUNDING = float(np.finfo(float).eps)
+
 _THRESHOLD = 0.5
+"""The similarity from which MOTA and IDF1 let a track match a target."""
+
 _HOTA_THRESHOLDS = np.arange(0.05, 0.99, 0.05)
-_STANDING = 1000.0
-"""Outweighs any gain in similarity, so that the last frame's matches are kept first."""
+"""The 19 thresholds of similarity that HOTA averages over, by its definition."""
+
+_CONTINUITY_WEIGHT = 1000.0
+"""The weight that MOTA adds to a pair which was matched in the last frame. It outweighs any gain in
+similarity, so that such matches are kept first.
+"""
 
 
 @dataclass(frozen=True)
 class Mot:
-    """The three metrics as fractions; 1 is the best."""
+    """MOTA, IDF1 and HOTA as fractions. 1 is the best, and only MOTA can be below 0."""
 
     mota: float
     idf1: float
@@ -30,13 +37,19 @@ class Mot:
 
 
 def mot_metrics(frames: Sequence[Frame], cutoff: float) -> Mot:
-    """The metrics of a whole run."""
+    """Return the metrics of a whole run, from its `frames` in order of time."""
     run = _Run(frames, cutoff)
     return Mot(_mota(run), _idf1(run), _hota(run))
 
 
 class _Run:
-    """The nearby pairs of all frames in a row. A couple is a track and a target that ever pair."""
+    """The nearby pairs of all frames, concatenated into arrays (pairs,).
+
+    A pair is a track and a target in one frame, and frame i has the pairs from `starts[i]` to
+    `starts[i + 1]`. A couple is a track and a target that form a pair in any frame: `couples` has
+    the track and the target of each, and `couple` gives each pair's couple. `found` and `true`
+    count the positions of tracks and of targets in the whole run.
+    """
 
     def __init__(self, frames: Sequence[Frame], cutoff: float) -> None:
         self.frames = frames
@@ -58,11 +71,11 @@ class _Run:
         self.couples = np.divmod(keys, width)
 
     def per_couple(self, values: FloatArray | BoolArray) -> FloatArray:
-        """The sum of `values` (pairs,) for each couple."""
+        """Return the sum of `values` (pairs,) for each couple, (couples,)."""
         return np.bincount(self.couple, values, len(self.couples[0])).astype(float)
 
     def matched(self, rows: IntArray, weights: FloatArray) -> IntArray:
-        """The disjoint ones among the pairs `rows` of one frame that weigh the most."""
+        """Return the one-to-one matching of greatest weight among the pairs `rows` of one frame."""
         return rows[heaviest_matching(self.first[rows], self.second[rows], weights)]
 
 
@@ -75,7 +88,7 @@ def _mota(run: _Run) -> float:
             continue
         rows = start + np.flatnonzero(run.near[start:end])
         stands = last[run.target[rows]] == run.track[rows]
-        rows = run.matched(rows, _STANDING * stands + run.similarity[rows])
+        rows = run.matched(rows, _CONTINUITY_WEIGHT * stands + run.similarity[rows])
         track, target = run.track[rows], run.target[rows]
         hits += len(rows)
         switches += int(np.sum((ever[target] >= 0) & (ever[target] != track)))
@@ -95,8 +108,8 @@ def _idf1(run: _Run) -> float:
 def _hota(run: _Run) -> float:
     """√(detection accuracy · association accuracy), over 19 thresholds (Luiten et al., 2021)."""
     similarity = run.similarity
-    rivals = sum(np.bincount(side, similarity)[side] for side in (run.first, run.second))
-    shared = run.per_couple(similarity / np.maximum(rivals - similarity, _ROUNDING))
+    total_similarity = sum(np.bincount(side, similarity)[side] for side in (run.first, run.second))
+    shared = run.per_couple(similarity / np.maximum(total_similarity - similarity, _ROUNDING))
     lengths = run.track_lengths[run.couples[0]] + run.target_lengths[run.couples[1]]
     weights = (shared / (lengths - shared))[run.couple] * similarity
     matched = np.zeros(len(similarity), dtype=bool)

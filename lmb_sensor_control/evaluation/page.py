@@ -46,7 +46,7 @@ _STYLE = {
 
 @contextlib.contextmanager
 def chart(width: float, height: float) -> Iterator[Figure]:
-    """A figure of this many inches. Draw it, and call `to_svg`, within the block."""
+    """Yield a Matplotlib figure of this many inches. Draw it and call `to_svg` within the block."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         # The browser draws the text, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
@@ -54,12 +54,12 @@ def chart(width: float, height: float) -> Iterator[Figure]:
 
 
 def chart_text(name: str) -> str:
-    """A user's name in a form that Matplotlib shows as it is, not as a formula."""
+    """Return a user's `name` in a form that Matplotlib shows as it is, and not as a formula."""
     return "".join(filter(str.isprintable, name[:40])).replace("$", r"\$")
 
 
 def to_svg(figure: Figure) -> str:
-    """The figure as an `<svg>` element."""
+    """Return the figure as an `<svg>` element."""
     buffer = io.StringIO()
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(buffer, format="svg", metadata=metadata, bbox_inches="tight")
@@ -68,23 +68,23 @@ def to_svg(figure: Figure) -> str:
 
 
 def asset(name: str) -> str:
-    """The text of a file that pages embed."""
+    """Return the text of a file in `assets/`, for embedding in a page."""
     return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
 
 
 def headline(figures: Mapping[str, str]) -> str:
-    """A row of large figures with their titles."""
+    """Return the HTML of a row of large numbers. `figures` maps each title to its value."""
     items = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in figures.items())
     return f'<dl class="figures">{"".join(items)}</dl>'
 
 
 def section(title: str, note: str, body: str) -> str:
-    """A titled card."""
+    """Return the HTML of a section with a title, a line of explanation, and `body`."""
     return f"<section><h2>{escape(title)}</h2><p>{escape(note)}</p>\n{body}</section>"
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
-    """A table whose first row is its head."""
+    """Return the HTML of a table whose first row holds the column titles."""
 
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
@@ -93,7 +93,7 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def parameter_list(title: str, values: Mapping[str, object]) -> str:
-    """A table of parameters that opens on a click."""
+    """Return the HTML of a table of parameters that opens on a click."""
     rows = [
         (name, str(list(value) if isinstance(value, tuple) else value)[:300])
         for name, value in sorted(values.items())

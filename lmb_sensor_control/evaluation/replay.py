@@ -1,4 +1,4 @@
-"""The report's replay: a bounded number of frames, packed for assets/replay.js."""
+"""The animated replay in a report. This module packs the data, and `assets/replay.js` plays it."""
 
 import base64
 import io
@@ -17,14 +17,21 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.config import Config
 
 MAX_FRAMES = 1500
-MAX_MARKS = 150_000
-"""Tracks, targets, detections and sensors in all frames together."""
+"""The most frames in a replay. A longer run is thinned evenly, to bound the size of the file."""
 
-_STEPS = 20_000  # Across the scene.
+MAX_MARKS = 150_000
+"""About the most tracks, targets, detections and sensors in all frames together. A crowded scene
+gets fewer frames, for the same reason.
+"""
+
+_UNITS_ACROSS = 20_000
+"""Positions are stored as whole numbers, with this many units across the longer side of the scene.
+More units stay exact at a higher zoom, but need more digits.
+"""
 
 
 def replay_section(scene: Scene, config: Config) -> str:
-    """The replay, with its controls, data and script."""
+    """Return the HTML of the replay, with its controls, data and script."""
     packer = _Packer(scene)
     count = len(scene.estimates)
     sample = [packer.frame(scene.estimates[index]) for index in evenly(count, 40)]
@@ -42,7 +49,7 @@ def replay_section(scene: Scene, config: Config) -> str:
                 "name": sensor.name[:40],
                 "colour": sensor.colour,
                 "near": model.parameters.min_range / packer.unit,
-                "far": min(model.parameters.max_range / packer.unit, 10 * _STEPS),
+                "far": min(model.parameters.max_range / packer.unit, 10 * _UNITS_ACROSS),
                 "sectors": model.view.sectors,
             }
             for sensor, model in zip(scene.sensors, models, strict=True)
@@ -63,7 +70,7 @@ def replay_section(scene: Scene, config: Config) -> str:
 
 
 class _Packer:
-    """Turns metres into whole steps from the scene's centre."""
+    """Turns a scene into JSON data, with positions in steps of `unit` metres from its centre."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
@@ -71,10 +78,10 @@ class _Packer:
         self._truth_times = np.array([frame.time for frame in scene.truth])
         self._truth_period = _period(self._truth_times)
         self._scan_periods = [_period(sensor.times) for sensor in scene.sensors]
-        self.unit = float((scene.bounds[1] - scene.bounds[0]).max() / _STEPS)
+        self.unit = float((scene.bounds[1] - scene.bounds[0]).max() / _UNITS_ACROSS)
 
     def frame(self, estimates: Estimates) -> dict[str, Any]:
-        """The tracks of one time, with the nearest truth and each sensor's latest scan."""
+        """Return the tracks of one time, with the nearest truth and each sensor's latest scan."""
         scene, time = self._scene, estimates.time
         status = f"{time - scene.start:.2f} s · tracks: {len(estimates.labels)}"
         poses, detections, truth = [], [], []
@@ -82,12 +89,12 @@ class _Packer:
             latest = np.searchsorted(sensor.times, time + TIME_TOLERANCE) - 1
             if latest >= 0 and time - sensor.times[latest] <= 5 * self._scan_periods[number]:
                 scan = scene.scans[sensor.indices[latest]]
-                poses.append([number, *self._steps(scan.pose[:2]), round(scan.pose[2], 3)])
-                detections += self._steps(detected_positions(scan))
+                poses.append([number, *self._to_units(scan.pose[:2]), round(scan.pose[2], 3)])
+                detections += self._to_units(detected_positions(scan))
         if scene.truth:
             nearest = scene.truth[nearest_times(self._truth_times, np.array([time]))[0]]
             if abs(nearest.time - time) <= self._truth_period:
-                truth = self._steps(nearest.positions)
+                truth = self._to_units(nearest.positions)
                 status += f" · targets: {len(truth)}"
         return {
             "time": round(time - scene.start, 3),
@@ -99,7 +106,7 @@ class _Packer:
         }
 
     def map(self) -> dict[str, Any] | None:
-        """The map as a PNG image, with its place."""
+        """Return the map as a PNG image with its cell size and origin, or None without a map."""
         if self._scene.map_image is None:
             return None
         pixels, size, origin = self._scene.map_image
@@ -108,23 +115,24 @@ class _Packer:
         return {
             "image": "data:image/png;base64," + base64.b64encode(image.getvalue()).decode(),
             "cell": size / self.unit,
-            "origin": [*self._steps(origin[:2]), float(origin[2])],
+            "origin": [*self._to_units(origin[:2]), float(origin[2])],
         }
 
     def _tracks(self, estimates: Estimates) -> list[list[int]]:
-        """Label, x, y, the half axes of the 2σ ellipse, and its angle in degrees."""
+        """Return each track's label, x, y, and its 2σ ellipse's half axes and angle in degrees."""
         variances, axes = np.linalg.eigh(np.nan_to_num(estimates.covariances[:, :2, :2]))
         radii = 2 * np.sqrt(np.maximum(variances[:, ::-1], 0)) / self.unit
         angles = np.degrees(np.arctan2(axes[:, 1, 1], axes[:, 0, 1]))
         positions = (estimates.positions - self._centre) / self.unit
         rows = np.column_stack(
-            [estimates.labels, positions, np.minimum(radii, 10 * _STEPS), angles]
+            [estimates.labels, positions, np.minimum(radii, 10 * _UNITS_ACROSS), angles]
         )
         return rows.round().astype(np.int64).tolist()
 
-    def _steps(self, positions: FloatArray) -> list[Any]:
+    def _to_units(self, positions: FloatArray) -> list[Any]:
         return ((positions - self._centre) / self.unit).round().astype(np.int64).tolist()
 
 
 def _period(times: FloatArray) -> float:
+    """Return the median step of the sorted `times` in seconds, with a margin for rounding."""
     return TIME_TOLERANCE + (float(np.median(np.diff(times))) if len(times) > 1 else 0.0)

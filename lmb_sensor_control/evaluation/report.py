@@ -25,7 +25,10 @@ def write_report(
     config: Config,
     occupancy: OccupancyMap | None = None,
 ) -> None:
-    """Write a replay, the paths, and charts over time. With `truth`, the metrics too."""
+    """Write the report of a run: a replay, the paths, charts over time, and the parameters.
+
+    If there is `truth`, the report has the metrics too.
+    """
     if not scans or not estimates:
         raise InputError(f"cannot write {path}: no scan was tracked")
     scene = Scene(

@@ -16,16 +16,23 @@ from lmb_sensor_control.evaluation.scene import Scene, evenly
 from lmb_sensor_control.evaluation.scoring import Scores, thinned
 
 MAX_PATHS = 1000
-"""The longest this many tracks, and as many targets, are drawn."""
+"""Only this many of the longest tracks are drawn, and as many targets, to keep the file small."""
 
 _PATH_POINTS = 20_000
+"""About the most points in the paths of all tracks together, and likewise of targets and sensors.
+"""
+
 _FEW_PATHS = 30
+"""Up to this many paths are drawn thick and with labels. With more, the labels would hide them."""
+
 _NAMED_SENSORS = 6
+"""Up to this many sensors are named in the legend. With more, their colours repeat."""
+
 _TRUTH = "#c3cbd4"
 
 
 def paths_chart(scene: Scene) -> str:
-    """The paths of the sensors, the true targets and the tracks, on the map."""
+    """Return an SVG of the paths of the sensors, the true targets and the tracks, on the map."""
     low, high = scene.bounds
     width, height = high - low
     with chart(10.5, float(np.clip(9 * height / width, 3.5, 6.5))) as figure:
@@ -65,7 +72,7 @@ def paths_chart(scene: Scene) -> str:
 
 
 def time_chart(scene: Scene, scores: Scores | None) -> str:
-    """OSPA if there is truth, and the numbers of tracks and targets."""
+    """Return an SVG of the number of tracks over time, and with `scores` the targets and OSPA."""
     with chart(10.5, 4.8 if scores else 2.6) as figure:
         counts = figure.add_subplot(*((2, 1, 2) if scores else (1, 1, 1)))
         if scores:
@@ -95,7 +102,7 @@ def _draw_errors(figure: Figure, counts: Axes, times: FloatArray, scores: Scores
 
 
 def _paths(frames: Sequence[tuple[Sequence, FloatArray]]) -> dict:
-    """The thinned path (points, 2) of each name, from each time's names and positions."""
+    """Return the thinned path (points, 2) of each name, from each time's names and positions."""
     numbers: dict = {}
     owner = np.array([numbers.setdefault(n, len(numbers)) for names, _ in frames for n in names])
     if not numbers:

@@ -14,17 +14,25 @@ from lmb_sensor_control.models.geometry import to_positions
 from lmb_sensor_control.models.records import Estimates, Scan, Truth
 
 _SENSOR_COLOURS = ("#24527a", "#9c2f2f", "#2d6a4f", "#6a3d8f", "#8a6100", INK)
+
 _MAP_PIXELS = 1000
-_OBSTACLE, _UNKNOWN = (150, 161, 174, 255), (150, 161, 174, 50)
+"""The most pixels along a side of the map's image. A larger map is shrunk, to keep reports small.
+"""
+
+_OBSTACLE = (150, 161, 174, 255)
+"""The RGBA colour of an occupied cell."""
+
+_UNKNOWN = (150, 161, 174, 50)
+"""The RGBA colour of an unknown cell."""
 
 
 def evenly(count: int, most: int) -> IntArray:
-    """At most `most` evenly spread indices below `count`, with the first and the last."""
+    """Return up to `most` evenly spread indices below `count`, with the first and the last."""
     return np.linspace(0, count - 1, min(count, max(most, 2))).round().astype(np.int64)
 
 
 def detected_positions(scan: Scan) -> FloatArray:
-    """The usable detections of a scan in the map, (count, 2)."""
+    """Return the positions in the map (count, 2) of a scan's usable detections."""
     return to_positions(scan.pose, scan.detections[scan.usable()])
 
 
@@ -41,7 +49,7 @@ class SensorPath:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """All that happened. `estimates` and `truth` are sorted by time."""
+    """A run, and what its pictures derive from it. `estimates` and `truth` are sorted by time."""
 
     scans: Sequence[Scan]
     estimates: Sequence[Estimates]

@@ -20,13 +20,19 @@ TIME_TOLERANCE = 6e-4
 """Seconds by which a time may differ from itself once rounded to a millisecond."""
 
 _CURVE_POINTS = 600
+"""The most points in a curve over time. More would barely show at the width of a chart."""
 
 logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Metrics of order 2. Arrays are (times,). OSPA is in m, and the parts of GOSPA in m²."""
+    """The metrics of a run, all of order 2.
+
+    The arrays are (times,), with one value for each time of the truth. OSPA, its parts and GOSPA
+    are in m, and the parts of GOSPA in m². `ospa2` and `label_switches` cover the whole run, and
+    show how well labels follow targets.
+    """
 
     times: FloatArray
     ospa: FloatArray
@@ -58,7 +64,10 @@ class Scores:
         return float(np.mean(self.gospa**2))
 
     def mot_text(self) -> dict[str, str]:
-        """Those in percent, by title. A scene past their limit gets a warning and none."""
+        """Return MOTA, IDF1 and HOTA as text in percent, by title.
+
+        A scene that is too crowded to compute them gives a warning and an empty result.
+        """
         try:
             return {name.upper(): f"{100 * value:.2f} %" for name, value in vars(self.mot).items()}
         except InputError as error:
@@ -66,11 +75,11 @@ class Scores:
             return {}
 
     def summary(self) -> dict[str, float]:
-        """One figure for each entry of `SUMMARY`."""
+        """Return the mean over the times of each metric in `SUMMARY`, by name."""
         return {name: float(np.mean(getattr(self, name))) for name in SUMMARY}
 
     def summary_text(self) -> dict[str, str]:
-        """The same figures with their units, by title."""
+        """Return the figures of `summary` as text with their units, by title."""
         return {
             SUMMARY[name][0]: f"{figure_text(value)} {SUMMARY[name][1]}".strip()
             for name, value in self.summary().items()
@@ -93,7 +102,11 @@ SUMMARY = {
 
 
 def score(estimates: Iterable[Estimates], truth: Iterable[Truth], cutoff: float) -> Scores:
-    """Score the estimates at each time of `truth`. A time without estimates has no tracks."""
+    """Score the estimates at each time of `truth`, with a `cutoff` in metres.
+
+    A time without estimates counts as having no tracks, and estimates at other times are ignored.
+    If there are estimates but none is at a time of the truth, an InputError is raised.
+    """
     check_cutoff(cutoff)
     truth = sorted(truth, key=lambda frame: frame.time)
     if not truth:
@@ -130,25 +143,25 @@ def score(estimates: Iterable[Estimates], truth: Iterable[Truth], cutoff: float)
 
 
 def figure_text(value: float, digits: int = 5) -> str:
-    """A figure to so many significant digits, and never with an exponent."""
+    """Return `value` as text with so many significant digits, and never with an exponent."""
     digits = max(digits, len(f"{abs(value):.0f}"))
     return np.format_float_positional(round(value, 9), digits, fractional=False, trim="-")
 
 
 def nearest_times(times: FloatArray, wanted: FloatArray) -> IntArray:
-    """The index of the nearest of the sorted `times` (n > 0,) to each of `wanted`."""
+    """Return the index of the nearest of the sorted `times` (n > 0,) to each of `wanted`."""
     return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
 
 
 def thinned(*series: FloatArray | IntArray) -> list[FloatArray]:
-    """Each series (times,) as means of neighbouring values, if it is too long to draw."""
+    """Return each series (times,), shortened to means of neighbouring values if it is too long."""
     count = len(series[0])
     starts = np.arange(0, count, math.ceil(count / _CURVE_POINTS))
     return [np.add.reduceat(each, starts) / np.diff(starts, append=count) for each in series]
 
 
 def _align(estimates: list[Estimates], truth: list[Truth]) -> list[Estimates | None]:
-    """The estimates at each time of the truth."""
+    """Return the estimates at each time of the truth, or None where there are none."""
     if not estimates:
         return [None] * len(truth)
     estimates.sort(key=lambda frame: frame.time)
@@ -174,4 +187,5 @@ def _mot(
 
 
 def _number(names: Sequence[Hashable], numbers: dict[Hashable, int]) -> IntArray:
+    """Return the number of each name (n,). A new name is added to `numbers` with the next one."""
     return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.int64)

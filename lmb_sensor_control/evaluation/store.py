@@ -19,12 +19,15 @@ logger = logging.getLogger(__name__)
 
 
 class RunStore:
-    """One method's runs: a JSON file for each seed, and one for the settings of all."""
+    """One method's finished runs: a JSON file for each seed, and one for the settings of all.
+
+    Opening a store raises an InputError if `folder` holds runs of this method with other settings.
+    Runs from another version of the code give only a warning.
+    """
 
     def __init__(
         self, folder: Path, label: str, config: Config, targets: Sequence[Truth] | None
     ) -> None:
-        """Refuses a folder that holds this method's runs with other settings."""
         slug = re.sub(r"[^a-z0-9]+", "-", label.lower())[:40].strip("-")
         self._folder = folder / f"{slug}-{_digest([ascii(label).encode()])[:8]}"
         self._settings: dict[str, Any] = {
@@ -50,7 +53,7 @@ class RunStore:
             logger.warning("%s holds runs from another version of the code", self._folder)
 
     def load(self, seed: int) -> dict[str, Any] | None:
-        """The result for a seed; None if it is absent or damaged."""
+        """Return the result for a seed, or None if it is absent or damaged."""
         return _read(self._folder / f"seed-{seed}.json")
 
     def save(self, seed: int, result: dict[str, Any]) -> None:
@@ -62,7 +65,7 @@ class RunStore:
 
 
 def _values(config: Config, targets: Sequence[Truth] | None) -> dict[str, Any]:
-    """All that a run depends on but its seed, defaults included, as JSON would give it back."""
+    """Return all that a run depends on but its seed, with defaults, as JSON would read it back."""
     groups = {name: getattr(config, name) for name in GROUPS}
     for name in COLLECTIONS:
         groups |= {f"{name}.{member}": group for member, group in getattr(config, name).items()}

@@ -19,7 +19,7 @@ from lmb_sensor_control.sim.conduct import CONDUCT, conduct
 from lmb_sensor_control.sim.loop import ClosedLoop, run_closed_loop, seeded
 
 MAX_RUNS = 50_000
-"""Methods times seeds."""
+"""The most runs in a study, which is its methods times its seeds."""
 
 FIGURES = SUMMARY | CONDUCT
 """The title and unit of each figure of a run. One that a stored run lacks is NaN."""
@@ -49,7 +49,12 @@ def run_study(
     targets: Sequence[Truth] | None,
     run_jobs: Callable[..., None],
 ) -> dict[str, MethodResults]:
-    """Run each labelled method on each seed, but for the runs that `folder` already holds."""
+    """Run each of the labelled `methods` on each seed, and return the results by label.
+
+    Finished runs are saved in `folder`, and those that it already holds are not run again.
+    `run_jobs(function, jobs, on_result)` carries out the rest, as `cli.workers.run_jobs` does.
+    Recorded `targets` take the place of the scenario's own.
+    """
     if len(methods) * len(seeds) > MAX_RUNS:
         raise InputError(f"the study has {len(methods) * len(seeds)} runs; the limit is {MAX_RUNS}")
     _check_methods(methods, seeds[-1], targets)
@@ -75,7 +80,7 @@ def run_study(
 
 
 def run_trial(config: Config, seed: int, targets: Sequence[Truth] | None) -> dict[str, Any]:
-    """One closed-loop run and its scores, as plain data."""
+    """Run the closed loop on one seed, and return its scores as data that JSON can hold."""
     run = run_closed_loop(seeded(config, seed), targets)
     scores = score(run.estimates, run.truth, config.score.cutoff)
     curves = thinned(*(getattr(scores, name) for name in _CURVES))
@@ -87,9 +92,10 @@ def run_trial(config: Config, seed: int, targets: Sequence[Truth] | None) -> dic
 
 
 def confidence_interval(samples: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The mean of `samples` (runs, ...), and the half width of its 95% interval by Student's t.
+    """Return the mean of `samples` (runs, ...), and the half width of its 95% confidence interval.
 
-    The half width is NaN for a single run.
+    The half width is t·s/√runs, with Student's t and the standard deviation s. It is NaN for a
+    single run.
     """
     runs, mean = len(samples), samples.mean(axis=0)
     if runs < 2:

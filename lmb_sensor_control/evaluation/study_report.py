@@ -1,4 +1,4 @@
-"""What a study gives: a CSV file of its runs, tables of paired differences, and a report."""
+"""The outputs of a study: a CSV file of its runs, tables of paired differences, and a report."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,11 @@ from lmb_sensor_control.sim.conduct import CONDUCT, CONTACT
 OUTPUTS = ("results.csv", "errors.svg", "report.html")
 
 _PAIRED = ("mean_ospa", "mean_squared_gospa")
+"""The metrics that get a table of their own, with each method's difference from the first."""
+
 _FURTHER = ("gospa_localisation", "gospa_missed", "gospa_false", "ospa2", "label_switches")
+"""The metrics of which only the mean is shown."""
+
 _PANELS = {
     "ospa_cardinality": "(a) Cardinality error (m)",
     "ospa_localisation": "(b) Localisation error (m)",
@@ -53,7 +57,7 @@ def write_study(folder: Path, title: str, results: Results, seeds: Sequence[int]
 
 
 def tables(results: Results) -> list[tuple[str, str, list[list[str]]]]:
-    """Each table's title, note and rows, the first of which is its head."""
+    """Return the title, the note and the rows of each table. The first row names the columns."""
     first = next(iter(results))
     note = (
         f"Lower is better. ± is a 95% confidence interval. Differences are from {first}, seed by "
@@ -95,7 +99,7 @@ def _paired_rows(results: Results, name: str) -> list[list[str]]:
 
 
 def _interval(samples: FloatArray, sign: str = "") -> str:
-    """The mean and its margin, both to the margin's second digit."""
+    """Return "mean ± half width" of the 95% interval, rounded to two digits of the half width."""
     mean, margin = map(float, confidence_interval(samples))
     if not margin > 0:
         return sign * (mean > 0) + figure_text(mean, 4)
@@ -104,7 +108,7 @@ def _interval(samples: FloatArray, sign: str = "") -> str:
 
 
 def _errors_chart(results: Results) -> str:
-    """The three panels of the paper's Fig. 2."""
+    """Return an SVG of the mean errors over time, in the three panels of the paper's Fig. 2."""
     columns = min(len(results), 4)
     with page.chart(10.5, 3.5 + 0.22 * np.ceil(len(results) / columns)) as figure:
         panels = figure.subplots(1, len(_PANELS), sharey=True)

@@ -5,7 +5,9 @@ import numpy as np
 from lmb_sensor_control.sim.loop import Run
 
 CONTACT = 0.5
-"""Metres from a robot's centre within which a person is in contact with it."""
+"""Metres from a robot's centre within which a person's centre counts as a contact. This defines the
+metric, so results with different values cannot be compared.
+"""
 
 CONDUCT = {
     "contacts": ("contacts", "1/min"),
@@ -16,7 +18,10 @@ CONDUCT = {
 
 
 def conduct(run: Run) -> dict[str, float]:
-    """Each figure for all robots together. A contact counts once, however long it lasts."""
+    """Return the contacts, the metres driven and the goals sent per minute, summed over the robots.
+
+    A contact counts once, however long it lasts.
+    """
     places, contacts = np.array(run.bases)[..., :2], 0
     touching: set[tuple[int, str]] = set()
     for robots, truth in zip(places, run.truth, strict=True):

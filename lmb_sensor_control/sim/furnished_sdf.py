@@ -6,26 +6,33 @@ from xml.etree import ElementTree
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.sim.furnished import LEG_RADIUS, TICK, FurnishedHall
 
-BEAMS, LASER_RANGE = 720, 12.0
+BEAMS = 720
+"""Beams in one turn of the robot's laser, which puts them half a degree apart."""
+
+LASER_RANGE = 12.0
+"""The laser's range, in metres."""
 
 _ODOMETRY_ERRORS = {"wheel_radius": 1.02, "wheel_separation": 1.05}
-"""What the drive believes of its wheels, over the truth."""
+"""The wheel dimensions that the drive assumes, as multiples of the true ones. The errors make the
+odometry drift, as a real robot's does.
+"""
 
 _PARTS = (("body", 0.19, 0.8, 1.7), ("left", LEG_RADIUS, 0, 0.8), ("right", LEG_RADIUS, 0, 0.8))
-"""Upright cylinders: the name, the radius, the bottom and the top."""
+"""The upright cylinders of a person: the name, and the radius, bottom and top in metres."""
 
 
 def write_world(hall: FurnishedHall, plain: Path, folder: Path) -> Path:
-    """Write `hall` with the robot of the world `plain`, and return the file.
+    """Write `hall` as an SDF file in `folder`, and return its path.
 
-    The robot gets a longer laser, and the odometry of its wheels. Its true pose is on `true_odom`.
+    The robot is copied from the world file `plain`. It gets a laser of longer range, and its
+    odometry comes from its wheels. Its true pose is published on `true_odom`.
     """
     tree = ElementTree.parse(plain)
     (world,) = tree.iterfind("world")
     for model in world.findall("model"):
         if model.get("name") != "robot":
             world.remove(model)
-    _refit(world)
+    _refit_robot(world)
     tops = [(*table, 0.72, 0.75) for table in hall.tables]
     boxes = [(*box[:4], 0, box[4]) for box in (*hall.mapped, *hall.unmapped)] + tops
     floor = "<geometry><plane><normal>0 0 1</normal><size>40 40</size></plane></geometry>"
@@ -46,7 +53,7 @@ def write_world(hall: FurnishedHall, plain: Path, folder: Path) -> Path:
     return folder / "furnished.sdf"
 
 
-def _refit(world: ElementTree.Element) -> None:
+def _refit_robot(world: ElementTree.Element) -> None:
     drive, truth = (
         f".//plugin[@name='gz::sim::systems::{name}']"
         for name in ("DiffDrive", "OdometryPublisher")
@@ -74,7 +81,10 @@ def _visual(name: str, shape: str, colour: str) -> str:
 
 
 def _actor(name: str, path: FloatArray, radius: float, bottom: float, top: float) -> str:
-    """The laser sees an actor, but nothing collides with one."""
+    """Return the SDF of a cylinder that moves along `path` (samples, 2), over and over.
+
+    It is a Gazebo actor, which the laser sees but nothing collides with.
+    """
     shape = (
         f"<pose>0 0 {(bottom + top) / 2:g} 0 0 0</pose><geometry><cylinder>"
         f"<radius>{radius:g}</radius><length>{top - bottom:g}</length></cylinder></geometry>"

@@ -17,10 +17,11 @@ from lmb_sensor_control.tracking.tracker import Tracker
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What happened. `truth` and `estimates` have one entry a step, and `scans` one a robot too.
+    """The record of a closed-loop run.
 
+    `truth` and `estimates` have one entry for each step, and `scans` one for each step and robot.
     `decision_seconds` is the processor time of each call to the planner. `bases` has the robots'
-    poses (robots, 3) at each step, and `goals` each goal (3,) that was new.
+    poses (robots, 3) at each step, and `goals` each goal (3,) that differed from the robot's last.
     """
 
     scans: list[Scan] = field(default_factory=list)
@@ -45,7 +46,7 @@ class ClosedLoop:
         self._scans_per_decision = config.planner.period / config.world.scan_period
 
     def step(self) -> None:
-        """Scan and track once, and plan if a decision is due. A robot that holds stops."""
+        """Scan and track once, and plan if a decision is due. A plan to hold stops its robot."""
         step = len(self.run.truth)
         scans, truth = self.world.step()
         for scan in scans:
@@ -73,7 +74,11 @@ def run_closed_loop(
     targets: Sequence[Truth] | None = None,
     on_step: Callable[[ClosedLoop], object] | None = None,
 ) -> Run:
-    """Run a scenario to its end, on recorded `targets` if given; call `on_step` after each step."""
+    """Run a scenario to its end, and return the record of the run.
+
+    Recorded `targets` take the place of the scenario's own. `on_step` is called with the loop after
+    each step.
+    """
     loop = ClosedLoop(config, targets)
     while not loop.world.finished:
         loop.step()
@@ -83,5 +88,5 @@ def run_closed_loop(
 
 
 def seeded(config: Config, seed: int) -> Config:
-    """The configuration with one seed for the world, the filter and the planner."""
+    """Return `config` with `seed` as the seed of the world, the filter and the planner."""
     return config.with_values({"world.seed": seed, "filter.seed": seed, "planner.seed": seed})

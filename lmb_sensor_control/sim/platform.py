@@ -11,10 +11,15 @@ from lmb_sensor_control.maps.routes import Roadmap
 from lmb_sensor_control.parameters.planning import PlatformParameters
 
 _ARRIVED = 1e-9
+"""Metres or radians from a goal that are put down to rounding."""
 
 
 class Platform:
-    """An omnidirectional base turns while it travels; a differential one turns between legs."""
+    """A base without inertia, which follows the straight segments of its route at full speed.
+
+    An omnidirectional base turns while it travels. A differential one stops to turn at each corner.
+    Routes come from `roadmap`, and without one they are straight lines.
+    """
 
     def __init__(
         self,
@@ -31,7 +36,7 @@ class Platform:
 
     @property
     def pose(self) -> FloatArray:
-        """(3,)."""
+        """The base's x, y and yaw in the map, (3,)."""
         return np.array([self._x, self._y, self._yaw])
 
     def set_goal(self, goal: FloatArray) -> None:

@@ -1,4 +1,4 @@
-"""A simulated sensor: detections, noise, hidden spells and clutter."""
+"""A simulated sensor, with missed detections, measurement noise, occlusion and clutter."""
 
 import math
 
@@ -13,10 +13,14 @@ from lmb_sensor_control.models.shadows import unhidden
 
 
 class SimulatedSensor:
-    """Draws what one sensor reports, once every `period` seconds.
+    """Draws what one sensor reports, once every `period` seconds, in a run with so many `targets`.
 
-    It makes the same draws for each target whether that is in view or not. So two methods that
-    run on one seed meet the same luck, and their difference has little noise.
+    Each target is hidden or visible by a two-state Markov chain: it is hidden for
+    `sensor.hidden_fraction` of the time, in spells of `sensor.hidden_time` on average. A visible
+    target is detected with the model's probability, unless another target stands in the way.
+
+    The same random numbers are drawn for each target whether or not it is in view. Two methods that
+    run on one seed therefore share them, and the difference of their scores has little noise.
     """
 
     def __init__(
@@ -28,22 +32,27 @@ class SimulatedSensor:
         self._model = model
         self._rng = rng
         self._hidden = rng.random(targets) < parameters.hidden_fraction
-        self._memory = math.exp(-period / parameters.hidden_time / parameters.visible_fraction)
+        self._hidden_correlation = math.exp(
+            -period / parameters.hidden_time / parameters.visible_fraction
+        )
 
     def detect(self, pose: FloatArray, targets: IntArray, positions: FloatArray) -> FloatArray:
-        """Detections (count, 2), in order of bearing, seen from the sensor's `pose`.
+        """Return the detections (count, 2) of one scan from `pose` (3,), sorted by bearing.
 
-        `targets` (n,) numbers the targets at `positions` (n, 2). The view is tested before noise.
+        `targets` (n,) are the indices in the run of the targets at `positions` (n, 2). Whether a
+        target is in view depends on its true position, before noise is added.
         """
         model, parameters, rng = self._model, self._model.parameters, self._rng
-        spell, luck = rng.random((2, len(targets)))
+        hidden_draw, detection_draw = rng.random((2, len(targets)))
         noise = rng.standard_normal((2, len(targets)))
         clutter = rng.random((2, rng.poisson(parameters.clutter_rate)))
 
         fraction = parameters.hidden_fraction
-        hidden = spell < fraction + self._memory * (self._hidden[targets] - fraction)
+        hidden = hidden_draw < fraction + self._hidden_correlation * (
+            self._hidden[targets] - fraction
+        )
         self._hidden[targets] = hidden
-        seen = (luck < model.detection_probability(pose, positions)) & ~hidden
+        seen = (detection_draw < model.detection_probability(pose, positions)) & ~hidden
         if radius := parameters.target_radius:
             ones = np.ones(len(positions))
             seen &= unhidden(pose[:2], positions, 0 * ones, ones, radius) > 0.5

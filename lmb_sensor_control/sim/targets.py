@@ -13,13 +13,17 @@ from lmb_sensor_control.models.records import Truth
 from lmb_sensor_control.parameters.world import TargetParameters
 
 MAX_POSITIONS = 5_000_000
-"""True positions in a run: its scans times the mean number of targets."""
+"""The most true positions in a run, which is its scans times the mean number of targets. All are
+held in memory.
+"""
 
-_SLACK = 1e-6
+_TIME_TOLERANCE = 1e-6
 """Seconds by which rounding may put a scan outside a target's life."""
 
-_ABSENCE = 5.0
-"""A gap this many times as long as a recorded target's usual step means that it was away."""
+_ABSENCE_STEPS = 5.0
+"""A recorded target was away during a gap of more than this many of its median time steps. Shorter
+gaps are interpolated. With a smaller factor, a few missing rows would make it vanish.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,10 @@ class Trajectory:
 
 
 class Timeline:
-    """All trajectories, sorted by scan."""
+    """The trajectories of all targets, arranged so that the targets of one scan can be looked up.
+
+    `names` has each target's name, and `positions` (n, 2) all positions of the run.
+    """
 
     def __init__(self, trajectories: Iterable[Trajectory], scans: int) -> None:
         self.names: list[str] = []
@@ -54,23 +61,26 @@ class Timeline:
         self._starts = np.searchsorted(step[order], np.arange(scans + 1))
 
     def at(self, step: int) -> tuple[IntArray, FloatArray]:
-        """Indices into `names` (targets,) and positions (targets, 2) at one scan."""
+        """Return the targets of one scan, as indices into `names` (n,) and positions (n, 2)."""
         rows = slice(self._starts[step], self._starts[step + 1])
         return self._owners[rows], self.positions[rows]
 
 
 def steps_between(times: FloatArray, first: float, last: float) -> IntArray:
-    """The indices of the sorted `times` from `first` to `last`, both included."""
-    return np.arange(*np.searchsorted(times, [first - _SLACK, last + _SLACK]))
+    """Return the indices of the sorted `times` from `first` to `last`, both included."""
+    return np.arange(*np.searchsorted(times, [first - _TIME_TOLERANCE, last + _TIME_TOLERANCE]))
 
 
 def interpolate(at: FloatArray, knots: FloatArray, positions: FloatArray) -> FloatArray:
-    """The line through `positions` (k, 2) at rising `knots` (k,), taken at `at` (n,)."""
+    """Return the positions (n, 2) at the times `at` (n,), by linear interpolation.
+
+    The path passes through `positions` (k, 2) at the rising times `knots` (k,).
+    """
     return np.column_stack([np.interp(at, knots, axis) for axis in positions.T])
 
 
 def scripted(targets: Mapping[str, TargetParameters], times: FloatArray) -> Iterator[Trajectory]:
-    """Targets that follow the turn model without noise, at the scan `times`."""
+    """Yield the scenario's `targets` at the scan `times`, on coordinated turns without noise."""
     for name, target in targets.items():
         steps = steps_between(times, target.birth_time, target.death_time)
         start = np.array(target.state)
@@ -79,7 +89,7 @@ def scripted(targets: Mapping[str, TargetParameters], times: FloatArray) -> Iter
 
 
 def recorded(frames: Sequence[Truth], times: FloatArray) -> Iterator[Trajectory]:
-    """The recorded targets, interpolated at the scan `times`."""
+    """Yield the targets of the recorded `frames`, interpolated at the scan `times`."""
     rows: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
     for frame in sorted(frames, key=lambda frame: frame.time):
         for name, (x, y) in zip(frame.ids, frame.positions.tolist(), strict=True):
@@ -88,6 +98,6 @@ def recorded(frames: Sequence[Truth], times: FloatArray) -> Iterator[Trajectory]
         path = np.array(samples)
         gaps = np.diff(path[:, 0])
         usual = np.sort(gaps)[(len(gaps) - 1) // 2] if len(gaps) else 0.0
-        visits = np.split(path[:, 0], np.flatnonzero(gaps > _ABSENCE * usual) + 1)
+        visits = np.split(path[:, 0], np.flatnonzero(gaps > _ABSENCE_STEPS * usual) + 1)
         steps = np.concatenate([steps_between(times, visit[0], visit[-1]) for visit in visits])
         yield Trajectory(name, steps, interpolate(times[steps], path[:, 0], path[:, 1:]))

@@ -25,14 +25,16 @@ from lmb_sensor_control.sim.walkers import walkers
 from lmb_sensor_control.sim.wheeled_base import WheeledBase
 
 MAX_SCANS = 1_000_000
-"""Scan periods in one run."""
+"""The most scan periods in one run."""
 
 
 class World:
-    """A scenario in motion. Its true targets depend on `world.seed` alone, never on the robots.
+    """The true state of a scenario, which `step` advances by one scan period at a time.
 
-    Recorded `targets` take the place of the scenario's own. The clock then starts at their first
-    time and runs to their last. `steps` is the number of times that `step` can be called.
+    The true targets depend on `world.seed` alone and never react to the robots, so all methods that
+    run on one seed meet the same targets. Recorded `targets` take the place of the scenario's own;
+    the clock then starts at their first time and runs to their last. `steps` is the number of times
+    that `step` can be called.
     """
 
     def __init__(self, config: Config, targets: Sequence[Truth] | None = None) -> None:
@@ -71,7 +73,7 @@ class World:
                 Sensor(sensor, self.occupancy),
                 config.world.scan_period,
                 len(self._timeline.names),
-                _stream(config, f"sensor {name}"),
+                _random_stream(config, f"sensor {name}"),
             )
 
     @property
@@ -91,7 +93,7 @@ class World:
         self._platforms[name].set_goal(goal)
 
     def step(self) -> tuple[list[Scan], Truth]:
-        """Advance one scan period: the robots drive, and then each one scans."""
+        """Let the robots drive for one scan period, and return the scan of each and the truth."""
         if self.finished:
             raise InputError(f"the scenario ended at time {self.time:.3f}")
         time = float(self._times[self._step])
@@ -110,17 +112,19 @@ class World:
     def _trajectories(self, config: Config, frames: Sequence[Truth] | None) -> Iterable[Trajectory]:
         if frames is not None:
             return recorded(frames, self._times)
-        people = walkers(config.world, self.occupancy, self._times, _stream(config, "walkers"))
+        people = walkers(
+            config.world, self.occupancy, self._times, _random_stream(config, "walkers")
+        )
         return itertools.chain(scripted(config.targets, self._times), people)
 
 
-def _stream(config: Config, purpose: str) -> np.random.Generator:
-    """Random numbers that no other part of the world, the tracker or the planner draws from."""
+def _random_stream(config: Config, purpose: str) -> np.random.Generator:
+    """Return a generator for one `purpose`, so that no part's draws change those of another."""
     return np.random.default_rng([config.world.seed, zlib.crc32(purpose.encode())])
 
 
 def _scan_times(config: Config, frames: Sequence[Truth] | None) -> tuple[float, FloatArray]:
-    """The time at which the clock starts, and the times of the scans."""
+    """Return the time at which the clock starts and the times of the scans (scans,), in seconds."""
     start, duration, period = 0.0, config.world.duration, config.world.scan_period
     if frames is not None:
         recorded_times = [frame.time for frame in frames] or [0.0]
