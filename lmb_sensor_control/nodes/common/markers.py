@@ -67,7 +67,7 @@ class Sketch:
         self.line(name, compose(pose, _ARROW * 1.5 * self.unit)[:, :2], colour, 0.6)
 
     def dots(self, name: str, points: FloatArray, colours: FloatArray, size: float) -> None:
-        """Add a dot at each point. `colours` is one RGBA colour (4,), or one for each dot (n, 4)."""
+        """Add a dot at each point. `colours` is one RGBA colour (4,), or one per dot (n, 4)."""
         if len(points):
             kind = Marker.SPHERE_LIST if self.unit < _CUBES_FROM_UNIT else Marker.CUBE_LIST
             rows = np.reshape(colours, (-1, 4)).tolist()
