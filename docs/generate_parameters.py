@@ -25,21 +25,36 @@ This page is generated: `python -m docs.generate_parameters`.
 | Where it may go | `platform.radius`, `platform.standoff`, `map.workspace` |
 """
 
+RETIRED = """\
+## Retired parameters
+
+These can still be set and read, so that older files and programs keep working, but they have no
+effect. Setting one to other than its default logs what replaced it, at the level INFO.
+"""
+
 
 def render() -> str:
     """The whole page."""
     groups = GROUPS | {f"{name}.NAME": group for name, group in COLLECTIONS.items()}
     lines = [INTRODUCTION.rstrip()]
     described: dict[type, str] = {}
+    retired: list[str] = []
     for prefix, group in groups.items():
         lines += ["", f"## {prefix}", ""]
         if described.setdefault(group, prefix) != prefix:
             lines.append(f"Any parameter of `{described[group]}`, for one `NAME` only.")
             continue
-        lines += [" ".join((group.__doc__ or "").split()), ""]
-        lines += ["| Name | Default | Allowed | Meaning |", "|---" * 4 + "|"]
-        lines += [row(f"{prefix}.{field}", each) for field, each in definitions(group).items()]
+        lines += [" ".join((group.__doc__ or "").split()), "", *table_head("Meaning")]
+        for field, each in definitions(group).items():
+            (retired if each.retired else lines).append(row(f"{prefix}.{field}", each))
+    if retired:
+        lines += ["", RETIRED, *table_head("What replaced it"), *retired]
     return "\n".join(lines) + "\n"
+
+
+def table_head(last_column: str) -> list[str]:
+    """The two lines that open a table of parameters."""
+    return [f"| Name | Default | Allowed | {last_column} |", "|---" * 4 + "|"]
 
 
 def row(name: str, definition: Definition) -> str:

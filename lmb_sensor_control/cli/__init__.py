@@ -24,8 +24,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # For ± and ² on an ASCII terminal.
-    log, warnings = logging.getLogger("lmb_sensor_control"), _Warnings()
-    log.addHandler(warnings)
+    log, printer = logging.getLogger("lmb_sensor_control"), _LogPrinter()
+    level = log.level
+    log.addHandler(printer)
+    log.setLevel(logging.INFO)
     # Unwinding, as for Ctrl-C, removes half-written files and ends the workers.
     on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -49,21 +51,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     finally:
         signal.signal(signal.SIGTERM, on_terminate)
-        log.removeHandler(warnings)
+        log.removeHandler(printer)
+        log.setLevel(level)
     return 0
 
 
-class _Warnings(logging.Handler):
-    """Prints each distinct warning once."""
+class _LogPrinter(logging.Handler):
+    """Prints each distinct message once, after its level."""
 
     def __init__(self) -> None:
-        super().__init__(logging.WARNING)
+        super().__init__(logging.INFO)
         self._seen: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.getMessage() not in self._seen:
             self._seen.add(record.getMessage())
-            _say(f"warning: {record.getMessage()}")
+            _say(f"{record.levelname.lower()}: {record.getMessage()}")
 
 
 def _say(text: str) -> None:

@@ -13,7 +13,7 @@ from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.atomic import atomic_write
 from lmb_sensor_control.files.maps import load_map
 from lmb_sensor_control.models.records import Truth
-from lmb_sensor_control.parameters.config import COLLECTIONS, GROUPS, Config
+from lmb_sensor_control.parameters.config import COLLECTIONS, GROUPS, Config, is_retired
 
 logger = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ class RunStore:
         for name in sorted({*before, *now}):
             # Another version may have other parameters, but not other targets or robots.
             is_compared = (name in before and name in now) or name.split(".")[0] not in GROUPS
-            if is_compared and before.get(name) != now.get(name):
+            if is_compared and before.get(name) != now.get(name) and not is_retired(name):
                 raise InputError(
                     f"{self._folder} holds runs of {label!r} from another configuration: {name} "
                     f"was {str(before.get(name))[:60]} and is now {str(now.get(name))[:60]}; "

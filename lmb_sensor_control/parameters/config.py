@@ -1,6 +1,8 @@
 """A complete, checked set of parameters."""
 
+import copy
 import difflib
+import logging
 from collections.abc import Mapping
 from typing import Any, get_args, get_type_hints
 
@@ -9,12 +11,18 @@ from lmb_sensor_control.parameters import inputs, nodes, planning, robot, tracki
 from lmb_sensor_control.parameters import world as site
 from lmb_sensor_control.parameters.schema import Definition, definitions
 
+logger = logging.getLogger(__name__)
+
 
 class Config:
     """All parameters: the defaults, overridden by `values` with dotted names.
 
     >>> Config({"sensor.range_std": 2}).sensor.range_std
     2.0
+
+    Each group of parameters is an attribute, and `values` holds only those that were set. An
+    unknown name or a bad value raises an InputError. Setting a retired parameter to other than its
+    default logs one line at the level INFO, which copies made by `with_values` do not repeat.
     """
 
     sensor: tracking.SensorParameters
@@ -45,9 +53,14 @@ class Config:
     robots: dict[str, site.RobotParameters]
 
     def __init__(self, values: Mapping[str, object] | None = None) -> None:
-        self.values: Mapping[str, Any] = {
-            name: find_definition(name).check(name, value) for name, value in (values or {}).items()
-        }
+        self.values: Mapping[str, Any] = {}
+        self._set(values or {})
+
+    def _set(self, values: Mapping[str, object]) -> None:
+        """Put `values` on top of those already set, and build every group anew."""
+        told = retirement_notices(self.values)
+        checked = {name: find_definition(name).check(name, value) for name, value in values.items()}
+        self.values = {**self.values, **checked}
         for prefix, group in GROUPS.items():
             setattr(self, prefix, self._group(group, prefix))
         for prefix, group in COLLECTIONS.items():
@@ -57,10 +70,15 @@ class Config:
                 prefix,
                 {n: self._group(group, *_bases(prefix, n), f"{prefix}.{n}") for n in members},
             )
+        for name, notice in retirement_notices(checked).items():
+            if name not in told:
+                logger.info("%s", notice)
 
     def with_values(self, values: Mapping[str, object]) -> "Config":
         """A copy with `values` set on top."""
-        return Config({**self.values, **values})
+        changed = copy.copy(self)
+        changed._set(values)
+        return changed
 
     def sensor_for(self, sensor_id: str) -> tracking.SensorParameters:
         """The `sensor` group, with `sensors.<sensor_id>` on top."""
@@ -107,17 +125,37 @@ def all_definitions(member: str = "NAME") -> dict[str, Definition]:
 
 def find_definition(name: str) -> Definition:
     """The definition of a dotted name. An unknown name raises, with the nearest valid one."""
-    prefix, member, field = _split(name)
-    group = (COLLECTIONS if member else GROUPS).get(prefix)
-    if group is not None and field in definitions(group):
-        return definitions(group)[field]
-    known = list(all_definitions(member or "NAME"))
+    if definition := _look_up(name):
+        return definition
+    _, member, field = _split(name)
+    known = [other for other, one in all_definitions(member or "NAME").items() if not one.retired]
     same_field = [other for other in known if other.endswith(f".{field}")]
     nearest = (
         difflib.get_close_matches(name[:200], known, n=1, cutoff=0.85)
         or difflib.get_close_matches(name[:200], same_field or known, n=1, cutoff=0)
     )[0]
     raise InputError(f"unknown parameter {name[:200]!r}; the nearest is {nearest!r}")
+
+
+def is_retired(name: str) -> bool:
+    """Whether a dotted name is that of a retired parameter. An unknown name is not."""
+    definition = _look_up(name)
+    return definition is not None and definition.retired
+
+
+def retirement_notices(values: Mapping[str, Any]) -> dict[str, str]:
+    """A line for each retired parameter that the checked `values` change from its default."""
+    return {
+        name: f"{name} is retired and has no effect. {definition.description}"
+        for name, value in values.items()
+        if (definition := find_definition(name)).retired and value != definition.default
+    }
+
+
+def _look_up(name: str) -> Definition | None:
+    prefix, member, field = _split(name)
+    group = (COLLECTIONS if member else GROUPS).get(prefix)
+    return None if group is None else definitions(group).get(field)
 
 
 def _bases(collection: str, member: str) -> list[str]:

@@ -20,7 +20,13 @@ _LARGEST = 1e12
 
 @dataclass(frozen=True)
 class Definition:
-    """One parameter. `kind` is its type or, if `is_list`, the type of each item."""
+    """The type, unit, default, bounds and meaning of one parameter.
+
+    `kind` is its type or, if `is_list`, the type of each item. A list must have `length` items, or
+    a multiple of `multiple_of`. The bounds and `choices` apply to each item. With `or_class`, the
+    value may also name a user's class as `module:Class`. A running node can change only a `live`
+    parameter. If the parameter is `retired`, its `description` says what replaced it.
+    """
 
     default: Any
     unit: str
@@ -33,6 +39,7 @@ class Definition:
     multiple_of: int = 1
     live: bool = True
     or_class: bool = False
+    retired: bool = False
     kind: type = float
     is_list: bool = False
 
@@ -82,12 +89,23 @@ class Definition:
 def parameter(default: Any, unit: str, description: str, **rules: Any) -> Any:
     """A dataclass field that is a parameter; `rules` are further fields of `Definition`.
 
-    The field's annotation is bool, int, float, str, or a tuple of one of them. `live=False` marks
-    a parameter that a running node cannot change. With `or_class=True`, the value may also
-    name a user's class.
+    The field's annotation is bool, int, float, str, or a tuple of one of them. The `description`
+    says in whole sentences what the parameter is, and what raising it does.
     """
     definition = Definition(default, unit, description, **rules)
     return dataclasses.field(default=default, metadata={"definition": definition})
+
+
+def retired_parameter(default: Any, unit: str, replacement: str, **rules: Any) -> Any:
+    """A dataclass field for a released parameter that no code reads any more.
+
+    To retire a parameter, call this in place of `parameter`, with the same default, unit and
+    rules, and with a sentence that says what replaced it. Users can still set and read the value,
+    also on a running node, and those who change it from its default are told the `replacement`.
+    Two groups that differ only in retired parameters are equal, so that nothing is rebuilt.
+    """
+    definition = Definition(default, unit, replacement, **rules | {"live": True}, retired=True)
+    return dataclasses.field(default=default, compare=False, metadata={"definition": definition})
 
 
 @functools.cache

@@ -7,13 +7,17 @@ import yaml
 
 from lmb_sensor_control.files.atomic import atomic_write
 from lmb_sensor_control.files.text import PathLike
-from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.parameters.config import Config, is_retired
 
 _WIDTH = 100
 
 
 def write_parameters(path: PathLike, title: str, entries: Mapping[str, tuple[object, str]]) -> None:
-    """Write each dotted name's value, for all nodes, below its comment."""
+    """Write a file for all nodes from `entries`: each dotted name's value, and its comment.
+
+    Retired parameters are left out. A bad name or value raises an InputError before any writing.
+    """
+    entries = {name: entry for name, entry in entries.items() if not is_retired(name)}
     values = Config({name: value for name, (value, _) in entries.items()}).values
     groups: dict[tuple[str, ...], list[str]] = {}
     for name in entries:

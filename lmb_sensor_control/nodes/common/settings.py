@@ -17,7 +17,14 @@ from rclpy.parameter import Parameter
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.parameters.reader import definition_of, read_values
 from lmb_sensor_control.files.parameters.sections import OWNED_BY_ROS
-from lmb_sensor_control.parameters.config import COLLECTIONS, GROUPS, Config, find_definition
+from lmb_sensor_control.parameters.config import (
+    COLLECTIONS,
+    GROUPS,
+    Config,
+    find_definition,
+    is_retired,
+    retirement_notices,
+)
 from lmb_sensor_control.parameters.schema import Definition
 
 
@@ -26,7 +33,8 @@ class Settings:
 
     The node declares the parameters in `groups`. It accepts the valid names of other groups at
     start-up, because one file serves all nodes. `apply` gets each live change before it takes
-    effect, and may refuse it with an InputError.
+    effect, and may refuse it with an InputError. A change of retired parameters alone does not
+    reach `apply`; the node logs once for each of them what replaced it.
     """
 
     def __init__(self, node: Node, groups: Collection[str], apply: Callable[[Config], None]):
@@ -35,12 +43,14 @@ class Settings:
         self._apply = apply
         self.unknown: list[str] = []
         """A message for each name that was given and is no parameter."""
+        self._told_retired: set[str] = set()
         given = self._take_overrides()
         scenario = definition_of("scenario").check("scenario", given.pop("scenario", ""))
         base = read_values(scenario, node.get_fully_qualified_name()) if scenario else {}
         self.config = Config({**base, **given})
         for name, value in {"scenario": scenario, **self._own_values()}.items():
             self._declare(name, definition_of(name), value)
+        self._log_retired()
         node.add_on_set_parameters_callback(self._on_set)
 
     def _take_overrides(self) -> dict[str, Any]:
@@ -84,11 +94,20 @@ class Settings:
                 self._check_live(name)
             if changes:
                 config = self.config.with_values(changes)
-                self._apply(config)
+                if not all(map(is_retired, changes)):
+                    self._apply(config)
                 self.config = config
+                self._log_retired()
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+    def _log_retired(self) -> None:
+        """One file serves all nodes, so each node speaks only of the groups that it declares."""
+        for name, notice in retirement_notices(self.config.values).items():
+            if name.partition(".")[0] in self._groups and name not in self._told_retired:
+                self._told_retired.add(name)
+                self._node.get_logger().info(notice)
 
     def _check_live(self, name: str) -> None:
         live = find_definition(name).live
@@ -107,7 +126,9 @@ def _describe(definition: Definition) -> ParameterDescriptor:
     """The type is left open, so that 5 passes for 5.0. The schema checks it."""
     unit = f" [{definition.unit}]" if definition.unit else ""
     descriptor = ParameterDescriptor(
-        description=definition.description + unit,
+        description="Retired, and without effect. " * definition.retired
+        + definition.description
+        + unit,
         additional_constraints=definition.allowed(),
         read_only=not definition.live,
         dynamic_typing=True,
