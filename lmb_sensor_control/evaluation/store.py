@@ -84,7 +84,12 @@ def _values(config: Config, targets: Sequence[Truth] | None) -> dict[str, Any]:
 
 
 def _code_digest() -> str:
-    return _digest(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    """Return a hash of the package's source files.
+
+    `colcon build --symlink-install` leaves a dangling link where a file has been moved or deleted.
+    """
+    sources = filter(Path.is_file, Path(__file__).parents[1].rglob("*.py"))
+    return _digest(path.read_bytes() for path in sorted(sources))
 
 
 def _digest(parts: Iterable[bytes]) -> str:
