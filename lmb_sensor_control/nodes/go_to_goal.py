@@ -20,7 +20,8 @@ from lmb_sensor_control.nodes.common.main import run
 from lmb_sensor_control.nodes.common.poses import pose_source
 from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
 from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds
-from lmb_sensor_control.perception.placement import Placement, placed_sweep
+from lmb_sensor_control.perception.placement import Placement
+from lmb_sensor_control.perception.projection import placed_sweep
 
 _WATCHDOG_PERIOD = 0.05
 """Seconds between checks for stale scans. The stop can come this long after `drive.timeout`."""

@@ -166,11 +166,13 @@ def assert_on_target(scans, target=TARGET[:2]):
     np.testing.assert_allclose(positions, [target] * len(TIMES), atol=1e-5)
 
 
-def passing_person(tmp_path):
+def passing_person(tmp_path, turn=None):
     """A laser that shows someone pass, while localisation drifts."""
     bag, rng = Recording(tmp_path), np.random.default_rng(0)
     bearings = np.arange(-0.8, 0.8, 0.01)
-    bag.tf("/tf_static", 100, "base_link", "eye", MOUNT, Rotation.identity())
+    bag.tf(
+        "/tf_static", 100, "base_link", "eye", MOUNT, Rotation.identity() if turn is None else turn
+    )
     for time in 100 + np.arange(40) / 10:
         bag.tf("/tf", time, "map", "odom", (0, time / 70, 0), Rotation.identity())
         bag.tf("/tf", time, "odom", "base_link", (0, 0, 0), Rotation.identity())

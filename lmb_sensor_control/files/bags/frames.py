@@ -2,16 +2,15 @@
 
 import array
 import functools
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.perception.messages import frame_name, stamp_seconds
+from lmb_sensor_control.perception.transforms import interpolate, sample_of, transform_of_sample
 
 
 class Link:
@@ -25,8 +24,7 @@ class Link:
 
     def add(self, stamp: Any, position: Any, turn: Any) -> None:
         """One sample."""
-        row = (position.x, position.y, position.z, turn.x, turn.y, turn.z, turn.w)
-        self._rows.extend((stamp_seconds(stamp), *row))
+        self._rows.extend(sample_of(stamp_seconds(stamp), position, turn))
 
     @functools.cached_property
     def fixed(self) -> bool:
@@ -45,18 +43,13 @@ class Link:
             sample = self._samples[-1]
         elif times[0] <= time <= times[-1]:
             index = max(int(np.searchsorted(times, time)), 1)
-            sample = _blend(self._samples[index - 1], self._samples[index], time)
+            sample = interpolate(self._samples[index - 1], self._samples[index], time)
         else:
             raise InputError(
                 f"no pose at {time:.3f} s: the transform from {self.child!r} to {self.parent!r} "
                 f"covers {times[0]:.3f} to {times[-1]:.3f} s"
             )
-        transform = np.eye(4)
-        transform[:3, :3], transform[:3, 3] = (
-            Rotation.from_quat(sample[4:]).as_matrix(),
-            sample[1:4],
-        )
-        return transform
+        return transform_of_sample(sample)
 
     @functools.cached_property
     def _samples(self) -> FloatArray:
@@ -138,15 +131,3 @@ class FrameTree:
 
 def _along(links: list[Link], time: float) -> FloatArray:
     return functools.reduce(np.matmul, (link.at(time) for link in reversed(links)), np.eye(4))
-
-
-def _blend(before: FloatArray, after: FloatArray, time: float) -> FloatArray:
-    """The sample at `time`: along a straight line, and turning evenly the short way round."""
-    share = (time - before[0]) / (after[0] - before[0])
-    # SciPy's rotations would take a twentieth of the time of tracking a laser.
-    start, end = before[4:] / math.hypot(*before[4:]), after[4:] / math.hypot(*after[4:])
-    cosine = float(start @ end)
-    angle = max(math.acos(min(abs(cosine), 1)), 1e-9)
-    turn = math.sin((1 - share) * angle) * start
-    turn += math.copysign(math.sin(share * angle), cosine) * end
-    return np.concatenate([before[:4] + share * (after[:4] - before[:4]), turn / math.sin(angle)])

@@ -9,7 +9,7 @@ from lmb_sensor_control.files.bags.frames import FrameTree, Link
 from lmb_sensor_control.files.bags.storage import BagStorage
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.messages import frame_name
-from lmb_sensor_control.perception.placement import FULL_SUFFIX
+from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
 
 _TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _ODOMETRY = ("nav_msgs/msg/Odometry",)

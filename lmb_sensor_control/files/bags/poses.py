@@ -1,7 +1,6 @@
 """Where a sensor in a bag was: from its tf, its odometry or its messages, or else fixed."""
 
 import logging
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,13 @@ from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.bags.frames import FrameTree, Link
 from lmb_sensor_control.files.bags.namespaces import BagNamespaces, namespace_of
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.detection_messages import sensor_frame
-from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds
+from lmb_sensor_control.perception.message_types import sensor_frame
+from lmb_sensor_control.perception.messages import frame_name, pose_of, stamp_seconds, type_name
+from lmb_sensor_control.perception.own_messages import (
+    DETECTION_ARRAY,
+    stated_map_frame,
+    stated_placement,
+)
 from lmb_sensor_control.perception.placement import Placement
 from lmb_sensor_control.perception.robot_frames import RobotFrames, base_frame
 
@@ -46,18 +50,18 @@ class BagPoses:
         self._odometry = spaces.odometry(topic) if self.source == "odometry" else None
         self.fixed_frame, self.namespace = self._map_frame, ""
         if self.source == "message":
-            self.fixed_frame = getattr(first, "map_frame", "") or self._map_frame
+            self.fixed_frame = stated_map_frame(first) or self._map_frame
         else:
             self._settle()
         self._frames = RobotFrames(self.namespace)
 
-    def locate(self, message: Any, sensor_id: str) -> tuple[Placement, FloatArray]:
-        """The sensor that made `message`, and the transform from the message's frame to the map."""
+    def locate(self, message: Any, sensor_id: str) -> Placement:
+        """Return the sensor that made `message`, at the stamp plus `sensor.time_offset`."""
         frame, parameters = frame_name(message.header.frame_id), self._config.sensor_for(sensor_id)
         mount = np.array(parameters.mount)
         if self.source == "message":
-            sensor = Placement.of_message(message, mount, self.robot)
-            return sensor, np.eye(4) if frame == self._map_frame else sensor.transform(frame)
+            sensor = stated_placement(message, mount, self.robot)
+            return sensor.with_points_in(frame, self._map_frame)
         time = stamp_seconds(message.header.stamp) + parameters.time_offset
 
         def look_up(target: str, frame: str) -> FloatArray:
@@ -65,33 +69,26 @@ class BagPoses:
                 return self._tree.look_up(target, frame, time)
             return self._odometry.at(time) @ self._tree.look_up(self._odometry.child, frame, time)
 
-        carrier = look_up(self.fixed_frame, self._carrier)
-        if self._carrier == self._frame:
-            sensor = Placement.of_frame(self._frame, carrier)
-        else:
-            sensor = Placement.of_frame(
-                self._frame, carrier @ Placement(mount).transform(self._frame)
-            )
-            sensor = replace(sensor, assumed_mount=mount)
-        sensor = self._frames.completed(sensor, self._chain, self.fixed_frame, self._base, look_up)
-        if frame not in (self._frame, self.fixed_frame):
-            return sensor, carrier @ self._tree.look_up(self._carrier, frame, time)
-        return sensor, np.eye(4) if frame == self.fixed_frame else sensor.transform(frame)
+        return self._frames.locate(
+            look_up,
+            self._chain,
+            message_frame=frame,
+            sensor_frame=self._frame,
+            base=self._base,
+            fixed=self.fixed_frame,
+            mount=mount,
+        )
 
     def _best_source(self, message: Any, odometries: list[Link]) -> str:
         if self._config.bag.odometry_topic:
             return "odometry"
-        stated = getattr(message, "map_frame", None)
+        stated = stated_map_frame(message)
         if stated == self._map_frame:
             return "message"
         links = self._tree.chain(self._carrier)
         if any(link.parent == self._map_frame for link in links):
             return "tf"
-        if stated or (
-            stated is None
-            and hasattr(message, "sensor_pose")
-            and pose_of(message.sensor_pose).any()
-        ):
+        if stated or (type_name(message) == DETECTION_ARRAY and pose_of(message.sensor_pose).any()):
             return "message"
         bases = {odometry.child for odometry in odometries}
         if not all(link.fixed for link in links) and links[-1].parent not in bases:

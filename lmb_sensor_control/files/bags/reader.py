@@ -11,20 +11,8 @@ from lmb_sensor_control.files.bags.sensors import BagSensors
 from lmb_sensor_control.files.bags.storage import BagStorage
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.message_types import MESSAGE_TYPES
 
-_RANKED_TYPES = (
-    (
-        "lmb_sensor_control/msg/DetectionArray",
-        "lmb_sensor_control/msg/FullScan",
-        "geometry_msgs/msg/PoseArray",
-        "radar_msgs/msg/RadarScan",
-        "sensor_msgs/msg/LaserScan",
-    ),
-    ("vision_msgs/msg/Detection3DArray",),
-    ("sensor_msgs/msg/PointCloud2",),
-)
-"""Unless topics are named, only the first group that the bag has is considered."""
-_SCAN_TYPES = tuple(kind for group in _RANKED_TYPES for kind in group)
 _REORDER_TIME = 2.0
 """Seconds by which a scan may be recorded after a later one, and still come out in order."""
 _REORDER_COUNT = 10_000
@@ -58,14 +46,12 @@ def read_bag(path: str | Path, config: Config) -> Iterator[Scan]:
 
 
 def _scans(bag: BagStorage, config: Config) -> Iterator[Scan]:
-    groups = () if config.bag.topics else _RANKED_TYPES
-    kinds = next((group for group in groups if bag.inputs(group)), _SCAN_TYPES)
-    topics = bag.choose(kinds, config.bag.topics, "bag.topics")
-    sensors = BagSensors(bag, topics, bag.of_type(_SCAN_TYPES), config)
+    topics = bag.choose(_eligible_types(bag, config), config.bag.topics, "bag.topics")
+    sensors = BagSensors(bag, topics, bag.of_type(MESSAGE_TYPES), config)
     total, skipped, first_cause = 0, 0, ""
     for topic, message in bag.messages(topics):
         total += 1
-        sensors.meet(topic, message)
+        sensors.poses_for(topic, message)
         try:
             scan = sensors.scan(topic, message)
         except InputError as error:
@@ -78,6 +64,14 @@ def _scans(bag: BagStorage, config: Config) -> Iterator[Scan]:
         _logger.warning(f"skipped {skipped} of {total} scans; the first, on {first_cause}")
     for text in sensors.warnings():
         _logger.warning(text)
+
+
+def _eligible_types(bag: BagStorage, config: Config) -> list[str]:
+    """Return the types to choose topics from: all if some are named, else the best in the bag."""
+    ranks = [kind.bag_rank for name, kind in MESSAGE_TYPES.items() if bag.inputs([name])]
+    if config.bag.topics or not ranks:
+        return list(MESSAGE_TYPES)
+    return [name for name, kind in MESSAGE_TYPES.items() if kind.bag_rank == min(ranks)]
 
 
 def _in_order(scans: Iterator[Scan]) -> Iterator[Scan]:

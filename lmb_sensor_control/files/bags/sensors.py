@@ -10,11 +10,16 @@ from lmb_sensor_control.files.bags.storage import BagStorage
 from lmb_sensor_control.files.maps import load_map
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.detection_messages import sensor_frame
 from lmb_sensor_control.perception.laser.bank import LaserBank
-from lmb_sensor_control.perception.messages import frame_name
-from lmb_sensor_control.perception.placement import FULL_SUFFIX, placed_scan, within
-from lmb_sensor_control.perception.stacking import Stacking
+from lmb_sensor_control.perception.message_types import (
+    LASER_SCAN,
+    scan_of,
+    sensor_frame,
+    sensor_id_of,
+)
+from lmb_sensor_control.perception.messages import frame_name, qualified_name, type_name
+from lmb_sensor_control.perception.own_messages import FULL_SCAN, FULL_SUFFIX, states_pose
+from lmb_sensor_control.perception.unknown_mounts import UnknownMounts
 
 _logger = logging.getLogger(__name__)
 
@@ -30,16 +35,16 @@ class BagSensors:
         self._lasers = LaserBank(
             config, load_map(config) if config.detector.background == "map" else None
         )
-        self._stacking = Stacking()
+        self._unknown_mounts = UnknownMounts()
         self._poses: dict[tuple[str, str], BagPoses] = {}
         self._prefixes: dict[str, str] = {}
         if len(chosen) > 1:
             firsts = {topic: next(bag.messages([topic]))[1] for topic in chosen}
-            poses = {topic: self.meet(topic, first) for topic, first in firsts.items()}
+            poses = {topic: self.poses_for(topic, first) for topic, first in firsts.items()}
             self._tell_apart(firsts, poses)
             self._compare_frames(firsts, poses)
 
-    def meet(self, topic: str, message: Any) -> BagPoses:
+    def poses_for(self, topic: str, message: Any) -> BagPoses:
         """Settle where this message's poses come from. An error here is one of the whole bag."""
         key = topic, sensor_frame(message, self._config.input)
         if key not in self._poses:
@@ -48,24 +53,22 @@ class BagSensors:
 
     def scan(self, topic: str, message: Any) -> Scan:
         """The scan in a message. An error here is one of this message only."""
-        poses, sensor_id = self.meet(topic, message), self._sensor_id(topic, message)
-        sensor, transform = poses.locate(message, sensor_id)
-        self._stacking.note(sensor_id, sensor, poses.namespace)
-        if hasattr(message, "ranges"):
+        poses, sensor_id = self.poses_for(topic, message), self._sensor_id(topic, message)
+        sensor = poses.locate(message, sensor_id)
+        self._unknown_mounts.note(sensor_id, sensor, poses.namespace)
+        if type_name(message) == LASER_SCAN:
             return self._lasers.detect(message, sensor, sensor_id, topic)
-        return placed_scan(message, sensor, sensor_id, "", transform, self._config.input)
+        return scan_of(message, sensor, sensor_id, self._config.input)
 
     def warnings(self) -> list[str]:
         """What the scans so far have shown to be amiss."""
-        return self._stacking.warnings(self._config) + self._lasers.warnings()
+        return self._unknown_mounts.warnings(self._config) + self._lasers.warnings()
 
     def _sensor_id(self, topic: str, message: Any) -> str:
-        own = (
-            getattr(message, "sensor_id", "")
-            or sensor_frame(message, self._config.input)
-            or "sensor"
+        own = qualified_name(
+            self._prefixes.get(topic, ""), sensor_id_of(message, self._config.input)
         )
-        return self.meet(topic, message).robot or within(self._prefixes.get(topic, ""), own)
+        return self.poses_for(topic, message).robot or own
 
     def _tell_apart(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
         """Give different sensors that have one name a prefix each."""
@@ -76,7 +79,7 @@ class BagSensors:
             robots = {topic: poses[topic].namespace for topic in topics}
             names = {topic: topic.removesuffix(FULL_SUFFIX).lstrip("/") for topic in topics}
             spaces = {topic: namespace_of(name) for topic, name in names.items()}
-            lasers = all(hasattr(firsts[t], "ranges") or hasattr(firsts[t], "view") for t in topics)
+            lasers = all(type_name(firsts[t]) in (LASER_SCAN, FULL_SCAN) for t in topics)
             if len(set(robots.values())) > 1:
                 self._prefixes |= robots
             elif len(topics) > 1 and lasers and sensor_id not in self._config.sensors:
@@ -87,12 +90,12 @@ class BagSensors:
         frames, map_frame = {}, frame_name(self._config.node.map_frame)
         for topic, one in poses.items():
             mount = f"sensors.{self._sensor_id(topic, firsts[topic])}.mount"
-            if one.source == "message" and not hasattr(firsts[topic], "sensor_pose"):
+            if one.source == "message" and not states_pose(firsts[topic]):
                 if mount not in self._config.values:
                     frames[topic] = "no frame"
             else:
                 robot = "" if one.fixed_frame == map_frame else one.namespace
-                frames[topic] = repr(within(robot, one.fixed_frame))
+                frames[topic] = repr(qualified_name(robot, one.fixed_frame))
         if len(set(frames.values())) > 1:
             listed = ", ".join(f"{topic} in {frame}" for topic, frame in frames.items())
             _logger.warning(

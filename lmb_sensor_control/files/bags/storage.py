@@ -8,7 +8,7 @@ from typing import Any
 
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.files.bags.opening import check_readable, open_reader, stored_connections
-from lmb_sensor_control.perception.placement import FULL_SUFFIX
+from lmb_sensor_control.perception.own_messages import FULL_SCAN, FULL_SUFFIX
 
 DEFINITIONS = {
     "lmb_sensor_control/msg/Detection": "float64 range\nfloat64 bearing",
@@ -138,7 +138,7 @@ class BagStorage:
 
     def _in_full(self, topic: str) -> str:
         full = topic + FULL_SUFFIX
-        return full if self.topics.get(full) == "lmb_sensor_control/msg/FullScan" else topic
+        return full if self.topics.get(full) == FULL_SCAN else topic
 
     @contextlib.contextmanager
     def _reading(self, failure: str) -> Iterator[None]:

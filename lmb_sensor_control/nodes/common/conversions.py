@@ -8,12 +8,14 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, Quaternion
 from nav_msgs.msg import OccupancyGrid
+from scipy.spatial.transform import Rotation
 from std_msgs.msg import Header
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.msg import Detection, DetectionArray, FullScan, Track, TrackArray
-from lmb_sensor_control.perception.placement import Placement, seen_from_above
+from lmb_sensor_control.perception.placement import Placement
+from lmb_sensor_control.perception.projection import unproject_scan
 
 
 def header_at(seconds: float, frame: str) -> Header:
@@ -23,12 +25,20 @@ def header_at(seconds: float, frame: str) -> Header:
     return Header(stamp=Time(sec=whole + carry, nanosec=nanoseconds), frame_id=frame)
 
 
-def pose_message(pose: FloatArray, upside_down: bool = False) -> Pose:
-    """x, y and yaw as a Pose. Upside down, it is also rolled by π."""
+def pose_message(pose: FloatArray) -> Pose:
+    """Return the level Pose at `pose` (3,), which is x, y and yaw."""
     x, y, yaw = map(float, pose)
-    sin, cos = math.sin(yaw / 2), math.cos(yaw / 2)
-    turn = Quaternion(x=cos, y=sin, w=0.0) if upside_down else Quaternion(z=sin, w=cos)
+    turn = Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
     return Pose(position=Point(x=x, y=y), orientation=turn)
+
+
+def placement_message(sensor: Placement) -> Pose:
+    """Return the 3D Pose of a sensor's body axes."""
+    transform, pose = sensor.transform(), Pose()
+    position, turn = pose.position, pose.orientation
+    position.x, position.y, position.z = transform[:3, 3].tolist()
+    turn.x, turn.y, turn.z, turn.w = Rotation.from_matrix(transform[:3, :3]).as_quat().tolist()
+    return pose
 
 
 def detections_message(
@@ -44,22 +54,22 @@ def detections_message(
 
 
 def full_scan_message(header: Header, scan: Scan, sensor: Placement, map_frame: str) -> FullScan:
-    """All of `scan`, which was made from `sensor`. `placed_scan` reads it."""
-    mirror = np.array([1, -1 if sensor.upside_down else 1])
-    detections, spreads = scan.detections * mirror, scan.covariances
+    """Return all of `scan` in the frame of `sensor`, from which `scan_of` gets the scan back."""
+    found = unproject_scan(scan, sensor)
+    assert found.polar is not None
     message = FullScan(
         header=header,
-        sensor_pose=pose_message(scan.pose, sensor.upside_down),
-        detections=[Detection(range=r, bearing=b) for r, b in detections.tolist()],
-        classes=list(scan.classes or ()),
+        sensor_pose=placement_message(sensor),
+        detections=[Detection(range=r, bearing=b) for r, b in found.polar.tolist()],
+        classes=found.classes or [],
         map_frame=map_frame,
         odometry_frame=scan.odometry.frame if scan.odometry else "",
     )
     arrays = {
-        "scores": scan.scores,
-        "covariances": None if spreads is None else (spreads * np.outer(mirror, mirror)).ravel(),
-        "dopplers": scan.dopplers,
-        "view": astuple(seen_from_above(scan.view, sensor)) if scan.view else None,
+        "scores": found.scores,
+        "covariances": None if found.covariances is None else found.covariances[:, :2, :2].ravel(),
+        "dopplers": found.dopplers,
+        "view": astuple(found.view) if found.view else None,
         "slip": scan.slip,
         "odometry_origin": scan.odometry.origin if scan.odometry else None,
         "mount": scan.mount,

@@ -11,17 +11,24 @@ from rclpy.time import Time
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.models.geometry import compose, wrap_angle
 from lmb_sensor_control.nodes.common.base import BaseNode, any_publisher
 from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.perception.message_types import message_type, sensor_frame
 from lmb_sensor_control.perception.messages import (
     frame_name,
     pose_of,
     pose_of_transform,
     stamp_seconds,
 )
-from lmb_sensor_control.perception.placement import Placement, transform_of
+from lmb_sensor_control.perception.own_messages import stated_map_frame, stated_placement
+from lmb_sensor_control.perception.placement import Placement
 from lmb_sensor_control.perception.robot_frames import RobotFrames, base_frame
+from lmb_sensor_control.perception.transforms import (
+    interpolate,
+    sample_of,
+    transform_of,
+    transform_of_sample,
+)
 
 _ODOMETRY_SAMPLES = 2000
 _ODOMETRY_JUMP = 1.0
@@ -45,8 +52,13 @@ class PoseSource:
         self._node = node
 
     def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
-        """The sensor that made `message`, at the message's stamp plus `sensor.time_offset`."""
-        return Placement.of_message(message, self.mount(sensor_id), robot)
+        """Return the sensor that made `message`, at the stamp plus `sensor.time_offset`.
+
+        A FullScan keeps the pose that its detector measured, if both nodes have the same map frame.
+        """
+        if stated_map_frame(message) == self._node.map_frame:
+            return stated_placement(message, self.mount(sensor_id), robot)
+        return self._locate(message, sensor_id, robot)
 
     def base(self, robot: str = "") -> tuple[float, FloatArray] | None:
         """The newest stamp and pose of the base; None if this source knows only of sensors."""
@@ -56,9 +68,9 @@ class PoseSource:
         """The pose on the base of the sensor with that id and frame."""
         return np.array(self._node.config.sensor_for(sensor_id).mount)
 
-    def transform(self, header: Any, sensor_id: str = "") -> FloatArray | None:
-        """From the frame of `header` to the map, (4, 4); None if this source knows no frames."""
-        return None
+    def _locate(self, message: Any, sensor_id: str, robot: str) -> Placement:
+        sensor = stated_placement(message, self.mount(sensor_id), robot)
+        return sensor.with_points_in(frame_name(message.header.frame_id), self._node.map_frame)
 
 
 class OdometryPoses(PoseSource):
@@ -68,11 +80,11 @@ class OdometryPoses(PoseSource):
 
     def __init__(self, node: BaseNode, robots: list[str]) -> None:
         super().__init__(node)
-        self._samples: dict[str, deque[tuple[float, FloatArray]]] = {}
+        self._samples: dict[str, deque[FloatArray]] = {}
         for robot in robots:
             self._follow(robot)
 
-    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
+    def _locate(self, message: Any, sensor_id: str, robot: str) -> Placement:
         offset, samples = self._node.config.sensor_for(sensor_id).time_offset, self._known(robot)
         stamp = stamp_seconds(message.header.stamp) + offset
         if not samples[0][0] <= stamp <= samples[-1][0]:
@@ -81,18 +93,17 @@ class OdometryPoses(PoseSource):
                 f"{samples[0][0]:.3f} to {samples[-1][0]:.3f} s"
             )
         index = bisect.bisect_left(samples, stamp, key=lambda sample: sample[0])
-        end, base = samples[index]
-        if end > stamp:
-            start, before = samples[index - 1]
-            change = np.append(base[:2] - before[:2], wrap_angle(base[2] - before[2]))
-            base = before + change * (stamp - start) / (end - start)
-        mount = self.mount(sensor_id)
-        return Placement(compose(base, mount), assumed_mount=mount)
+        sample = samples[index]
+        if sample[0] > stamp:
+            sample = interpolate(samples[index - 1], sample, stamp)
+        sensor = Placement.on_base(transform_of_sample(sample), self.mount(sensor_id))
+        return sensor.with_points_in(frame_name(message.header.frame_id), self._node.map_frame)
 
     def base(self, robot: str = "") -> tuple[float, FloatArray]:
-        return self._known(robot)[-1]
+        newest = self._known(robot)[-1]
+        return float(newest[0]), Placement.of_frame("", transform_of_sample(newest)).pose
 
-    def _known(self, robot: str) -> deque[tuple[float, FloatArray]]:
+    def _known(self, robot: str) -> deque[FloatArray]:
         if not self._samples[robot]:
             raise PoseUnavailable(
                 f"no odometry in the frame {self._node.map_frame!r} on {scoped(robot, 'odom')!r}"
@@ -104,11 +115,12 @@ class OdometryPoses(PoseSource):
 
         def on_odometry(message: Odometry) -> None:
             self._node.require_map_frame(message.header.frame_id, "odometry")
-            stamp, pose = stamp_seconds(message.header.stamp), pose_of(message.pose.pose)
+            stamp, pose = stamp_seconds(message.header.stamp), message.pose.pose
+            pose_of(pose)  # This raises an InputError if the pose is not valid.
             if samples and stamp < samples[-1][0] - _ODOMETRY_JUMP:
                 samples.clear()
             if not samples or stamp > samples[-1][0]:
-                samples.append((stamp, pose))
+                samples.append(np.array(sample_of(stamp, pose.position, pose.orientation)))
 
         self._node.listen(Odometry, scoped(robot, "odom"), on_odometry, any_publisher(100))
         self._node.time_jump_callbacks.append(samples.clear)
@@ -134,21 +146,25 @@ class TfPoses(PoseSource):
         self._frames = RobotFrames(node.resolve_topic_name("/tf").rpartition("/")[0].lstrip("/"))
         node.time_jump_callbacks.append(self._buffer.clear)
 
-    def locate(self, message: Any, sensor_id: str = "", robot: str = "") -> Placement:
-        frame, stamp = (
-            frame_name(message.header.frame_id),
-            self._pose_time(message.header, sensor_id),
+    def _locate(self, message: Any, sensor_id: str, robot: str) -> Placement:
+        config, map_frame = self._node.config, self._node.map_frame
+        frame, stamp = sensor_frame(message, config.input), self._pose_time(message, sensor_id)
+        # Positions in the map frame do not tell where their sensor is, so it is put on the base.
+        on_base = frame == map_frame and message_type(message).any_frame
+        chain = [self._base_frame(robot) if on_base else frame]
+        parents = dict(_TF_PARENT.findall(self._buffer.all_frames_as_yaml()))
+        while chain[-1] in parents and parents[chain[-1]] not in chain:
+            chain.append(parents[chain[-1]])
+        known = {*parents, *parents.values()}
+        return self._frames.locate(
+            lambda target, source: _matrix(self._look_up(target, source, stamp)),
+            chain,
+            message_frame=frame_name(message.header.frame_id),
+            sensor_frame=frame,
+            base=base_frame(frame_name(config.node.base_frame), chain[0], robot, known),
+            fixed=map_frame,
+            mount=self.mount(sensor_id),
         )
-        if hasattr(message, "poses"):
-            frame = frame_name(self._node.config.input.sensor_frame) or frame
-            if frame == self._node.map_frame:
-                base, mount = self._base_frame(robot), self.mount(sensor_id)
-                pose = compose(
-                    pose_of_transform(self._look_up(frame, base, stamp).transform), mount
-                )
-                return self._completed(Placement(pose, assumed_mount=mount), base, robot, stamp)
-        found = self._look_up(self._node.map_frame, frame, stamp)
-        return self._completed(Placement.of_frame(frame, _matrix(found)), frame, robot, stamp)
 
     def base(self, robot: str = "") -> tuple[float, FloatArray]:
         found = self._look_up(self._node.map_frame, self._base_frame(robot), Time())
@@ -162,31 +178,11 @@ class TfPoses(PoseSource):
         found = self._look_up(self._base_frame(robot), frame, Time())
         return Placement.of_frame(frame, _matrix(found)).pose
 
-    def transform(self, header: Any, sensor_id: str = "") -> FloatArray | None:
-        frame, stamp = frame_name(header.frame_id), self._pose_time(header, sensor_id)
-        if frame == self._node.map_frame:
-            return None
-        return _matrix(self._look_up(self._node.map_frame, frame, stamp))
-
-    def _pose_time(self, header: Any, sensor_id: str) -> Time:
+    def _pose_time(self, message: Any, sensor_id: str) -> Time:
         """tf2 takes the time 0 for the newest, and has none before it."""
-        stamp = Time.from_msg(header.stamp).nanoseconds
+        stamp = Time.from_msg(message.header.stamp).nanoseconds
         offset = round(1e9 * self._node.config.sensor_for(sensor_id).time_offset)
         return Time(nanoseconds=stamp and max(stamp + offset, 1))
-
-    def _completed(self, sensor: Placement, carrier: str, robot: str, stamp: Time) -> Placement:
-        """`sensor` with what the frames above its `carrier` tell."""
-        parents = dict(_TF_PARENT.findall(self._buffer.all_frames_as_yaml()))
-        chain = [carrier]
-        while chain[-1] in parents and parents[chain[-1]] not in chain:
-            chain.append(parents[chain[-1]])
-
-        def look_up(parent: str, child: str) -> FloatArray:
-            return _matrix(self._look_up(parent, child, stamp))
-
-        base = frame_name(self._node.config.node.base_frame)
-        base = base_frame(base, carrier, robot, {*parents, *parents.values()})
-        return self._frames.completed(sensor, chain, self._node.map_frame, base, look_up)
 
     def _base_frame(self, robot: str) -> str:
         return scoped(robot, frame_name(self._node.config.node.base_frame))

@@ -15,7 +15,8 @@ from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.laser.bank import LaserBank
 from lmb_sensor_control.perception.messages import frame_name
-from lmb_sensor_control.perception.placement import FULL_SUFFIX, Placement
+from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
+from lmb_sensor_control.perception.placement import Placement
 
 _LIKELY = 0.5
 

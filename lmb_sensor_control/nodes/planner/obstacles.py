@@ -16,7 +16,7 @@ from lmb_sensor_control.nodes.common.base import LATCHED, BaseNode, any_publishe
 from lmb_sensor_control.nodes.common.poses import PoseSource, PoseUnavailable
 from lmb_sensor_control.perception.laser.grid import LaserGrid
 from lmb_sensor_control.perception.messages import frame_name, occupancy_of
-from lmb_sensor_control.perception.placement import placed_sweep
+from lmb_sensor_control.perception.projection import placed_sweep
 from lmb_sensor_control.tracking.belief import Belief
 
 try:

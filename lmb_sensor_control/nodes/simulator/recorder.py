@@ -6,7 +6,8 @@ from rclpy.node import Node
 from lmb_sensor_control.models.records import Estimates, Scan, Truth
 from lmb_sensor_control.msg import DetectionArray, GroundTruth, TrackArray
 from lmb_sensor_control.nodes.common.poses import scoped
-from lmb_sensor_control.perception.messages import detections_of, pose_of, stamp_seconds
+from lmb_sensor_control.perception.messages import pose_of, stamp_seconds
+from lmb_sensor_control.perception.own_messages import detections_of
 from lmb_sensor_control.sim.loop import Run
 
 _DEPTH = 1000

@@ -9,7 +9,7 @@ from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.msg import DetectionArray, FullScan
 from lmb_sensor_control.nodes.common.base import BaseNode
 from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
-from lmb_sensor_control.perception.placement import FULL_SUFFIX
+from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
 
 _GRACE = 0.2
 """Seconds for which plain detections wait for their full scan. Topics keep no common order."""

@@ -5,8 +5,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
@@ -36,22 +34,20 @@ from lmb_sensor_control.nodes.tracker.full_scans import FullScanFirst
 from lmb_sensor_control.nodes.tracker.stamps import StampPolicy, StampVerdict
 from lmb_sensor_control.nodes.tracker.track_outputs import TrackOutputs
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.detection_messages import holds_positions, sensor_frame
-from lmb_sensor_control.perception.placement import FULL_SUFFIX, Placement, placed_scan
-from lmb_sensor_control.perception.stacking import Stacking
+from lmb_sensor_control.perception.message_types import (
+    MESSAGE_TYPES,
+    scan_of,
+    sensor_frame,
+    sensor_id_of,
+)
+from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
+from lmb_sensor_control.perception.unknown_mounts import UnknownMounts
 from lmb_sensor_control.tracking.tracker import Tracker
 
 _GROUPS = (
     *("sensor", "sensors", "motion", "birth", "birth_terms", "clutter", "filter", "report"),
     *("map", "search", "walking", "robots", "exclude", "zones", "platform"),
 )
-_INPUT_TYPES = {
-    "detection_topics": ("lmb_sensor_control", "DetectionArray"),
-    "pose_array_topics": ("geometry_msgs", "PoseArray"),
-    "radar_topics": ("radar_msgs", "RadarScan"),
-    "detection_3d_topics": ("vision_msgs", "Detection3DArray"),
-    "point_cloud_topics": ("sensor_msgs", "PointCloud2"),
-}
 
 
 class TrackerNode(BaseNode):
@@ -73,9 +69,9 @@ class TrackerNode(BaseNode):
         self._grid = self.create_publisher(OccupancyGrid, "search_grid", 1)
         self._markers = MarkerTopic(self, "track_markers")
         self.health.values["tracks"] = 0
-        self._stacking = Stacking()
+        self._unknown_mounts = UnknownMounts()
         self._told: set[str] = set()
-        self.health.checks += [self._warnings, lambda: self._stacking.warnings(self.config)]
+        self.health.checks += [self._warnings, lambda: self._unknown_mounts.warnings(self.config)]
         robots = robot_scopes(self.config)
         self._poses = pose_source(self, robots)
         self._resolved: dict[str, str] = {}
@@ -111,19 +107,12 @@ class TrackerNode(BaseNode):
         self._resolved[topic] = self.resolve_topic_name(topic)
 
     def _locate(self, message: Any, robot: str) -> tuple[Scan, str]:
-        """The scan in a message, and its sensor's frame."""
-        frame, transform, placed = sensor_frame(message, self.config.input), None, message
-        sensor_id = robot or getattr(message, "sensor_id", "") or frame or "sensor"
-        if holds_positions(message):
-            transform = self._poses.transform(message.header, sensor_id)
-            placed = PoseArray(header=message.header)  # Its sensor is found in the same way.
-        if getattr(message, "map_frame", "") == self.map_frame:
-            sensor = Placement.of_message(message, np.zeros(3), robot)
-        else:
-            sensor = self._poses.locate(placed, sensor_id, robot)
-        self._stacking.note(sensor_id, sensor, robot)
-        scan = placed_scan(message, sensor, sensor_id, self.map_frame, transform, self.config.input)
-        return scan, frame
+        """Return the scan in a message, and its sensor's frame."""
+        inputs = self.config.input
+        sensor_id = robot or sensor_id_of(message, inputs)
+        sensor = self._poses.locate(message, sensor_id, robot)
+        self._unknown_mounts.note(sensor_id, sensor, robot)
+        return scan_of(message, sensor, sensor_id, inputs), sensor_frame(message, inputs)
 
     def _on_scan(self, topic: str, message: Any, scan: Scan, frame: str) -> None:
         source = (topic, scan.sensor_id)
@@ -186,7 +175,7 @@ class TrackerNode(BaseNode):
         self._tracker.reset()
         self._stamps.reset()
         self._latest.clear()
-        self._stacking = Stacking()
+        self._unknown_mounts = UnknownMounts()
         self._markers.clear()
         self.health.values["tracks"] = 0
 
@@ -199,7 +188,11 @@ class TrackerNode(BaseNode):
 def _inputs(config: Config) -> list[tuple[type, str]]:
     """The message type and the name of each input topic."""
     inputs: list[tuple[type, str]] = []
-    for name, (package, kind) in _INPUT_TYPES.items():
+    types = {
+        row.topics_parameter: name for name, row in MESSAGE_TYPES.items() if row.topics_parameter
+    }
+    for name, full_type in types.items():
+        package, _, kind = full_type.split("/")
         for topic in getattr(config.input, name):
             try:
                 inputs.append((getattr(importlib.import_module(f"{package}.msg"), kind), topic))
@@ -207,7 +200,7 @@ def _inputs(config: Config) -> list[tuple[type, str]]:
                 raise InputError(f"input.{name} is set, but {package} is not installed") from None
     topics = [topic for _, topic in inputs]
     if not topics or len(set(topics)) < len(topics):
-        names = ", ".join(f"input.{name}" for name in _INPUT_TYPES)
+        names = ", ".join(f"input.{name}" for name in types)
         raise InputError(
             f"{names} must name at least one topic, and none twice; they name {topics}"
         )

@@ -10,7 +10,8 @@ from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.laser.detector import LaserDetector
 from lmb_sensor_control.perception.messages import frame_name
-from lmb_sensor_control.perception.placement import Placement, placed_sweep
+from lmb_sensor_control.perception.placement import Placement
+from lmb_sensor_control.perception.projection import placed_sweep
 
 _NOTABLE_OFFSET = 0.03
 """Seconds of time offset from which the user is warned. The estimate itself may be about as far

@@ -10,9 +10,10 @@ from scenes import Scene, positions_of, scan_message, seen, stamp_of
 from sensor_msgs.msg import LaserScan
 
 from lmb_sensor_control.nodes.common.base import LATCHED
-from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
+from lmb_sensor_control.nodes.common.conversions import header_at, placement_message, pose_message
 from lmb_sensor_control.nodes.detector.node import DetectorNode
 from lmb_sensor_control.perception.messages import pose_of
+from lmb_sensor_control.perception.placement import Placement
 
 pytest.importorskip("tf2_ros", reason="tf2_ros is not installed; the ROS wheels do not have it")
 TFMessage = pytest.importorskip("tf2_msgs.msg").TFMessage
@@ -45,7 +46,8 @@ class TfScene(Scene):
 
 @pytest.mark.parametrize("upside_down", [False, True])
 def test_scans_wait_for_tf_that_is_50_ms_behind(rig, upside_down):
-    scene = TfScene(rig, pose_message((0.5, 0, math.pi / 2), upside_down))
+    tilt = np.diag([1, -1, -1]) if upside_down else np.eye(3)
+    scene = TfScene(rig, placement_message(Placement((0.5, 0, math.pi / 2), tilt=tilt)))
     for count, stamp in enumerate(STAMPS):
         scene.set_clock(stamp)
         scene.move(stamp - 0.05, (stamp - 10.05, 0, 0))

@@ -1,9 +1,12 @@
 """What travels beside the released messages: full scans, views, and warnings of the models."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from lmb_sensor_control.msg import DetectionArray, FullScan, SensorViews, TrackArray
 from scenes import ORIGIN, Scene, positions_of, scan_message, seen, stamp_of
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
@@ -12,9 +15,12 @@ from lmb_sensor_control.nodes.common.base import LATCHED
 from lmb_sensor_control.nodes.common.conversions import full_scan_message, header_at
 from lmb_sensor_control.nodes.detector.node import DetectorNode
 from lmb_sensor_control.nodes.tracker.node import TrackerNode
+from lmb_sensor_control.parameters.inputs import InputParameters
 from lmb_sensor_control.perception.laser.detector import LaserDetector
+from lmb_sensor_control.perception.message_types import scan_of
 from lmb_sensor_control.perception.messages import pose_of
-from lmb_sensor_control.perception.placement import Placement, placed_scan
+from lmb_sensor_control.perception.own_messages import stated_placement
+from lmb_sensor_control.perception.placement import Placement
 
 TARGET, DECOY = [(12.0, 0.0)], [(5.0, 5.0)]
 STAMPS = (10 + np.arange(6) / 10).round(1)
@@ -30,16 +36,18 @@ def laser_message(stamp, frame="laser"):
     return LaserScan(header=header_at(stamp, frame), **values)
 
 
-@pytest.mark.parametrize("upside_down", [False, True])
-def test_a_scan_comes_out_of_its_message_as_it_went_in(upside_down):
-    fields = {"scores": [0.3], "mount": [1, 0, 2], "slip": [0, 1, 0], "view": View(-0.5, 2, 1, 9)}
-    sent = Scan(3.0, [[2, 1]], [1, 2, 3], odometry=Odometry("odom", [3, 2, 1]), **fields)
-    message = full_scan_message(header_at(3, "eye"), sent, Placement(sent.pose, upside_down), "map")
-    got = placed_scan(message, Placement.of_message(message, ORIGIN, "ada"), "ada", "map")
-    for name in ("detections", "pose", "scores", "mount", "slip"):
+@pytest.mark.parametrize("tilt", [(0, 0), (180, 0), (0, 40), (-25, 30), (150, -20)])
+def test_a_scan_comes_out_of_its_message_as_it_went_in(tilt):
+    fields = {"scores": [0.3], "mount": [1, 0, 2], "slip": [0, 1, 0], "dopplers": [0.7]}
+    fields |= {"covariances": [[[2, 1], [1, 3]]], "odometry": Odometry("odom", [3, 2, 1])}
+    sent = Scan(3.0, [[2, 1]], [1, 2, 3], view=View(-0.5, 2, 1, 9), **fields)
+    sensor = Placement(sent.pose, 1.5, Rotation.from_euler("xy", tilt, degrees=True).as_matrix())
+    message = full_scan_message(header_at(3, "eye"), sent, sensor, "map")
+    got = scan_of(message, stated_placement(message, ORIGIN, "ada"), "ada", InputParameters())
+    for name in ("detections", "pose", "scores", "mount", "slip", "dopplers", "covariances"):
         np.testing.assert_allclose(getattr(got, name), getattr(sent, name))
-    assert (got.view, got.odometry.frame) == (sent.view, "ada/odom")
-    assert got.odometry.origin.tolist() == [3, 2, 1]
+    np.testing.assert_allclose(astuple(got.view), astuple(sent.view))
+    assert (got.odometry.frame, got.odometry.origin.tolist()) == ("ada/odom", [3, 2, 1])
 
 
 @pytest.mark.parametrize("plain_first", [False, True])
@@ -75,11 +83,11 @@ def test_detections_serve_when_their_full_scan_is_late_or_lost(rig):
 def test_a_bad_full_scan_is_dropped_with_its_cause(rig):
     Scene(rig)
     full = rig.publisher(FullScan, "detections/full")
-    for field in ("scores", "view", "slip", "mount", "assumed_mount"):
+    for field in ("scores", "dopplers", "view", "slip", "mount", "assumed_mount"):
         message = full_message(10.0)
         setattr(message, field, [0.5, 0.5])
         full.publish(message)
-    rig.status("/tracker", lambda status: status.get("dropped: bad message") == "5")
+    rig.status("/tracker", lambda status: status.get("dropped: bad message") == "6")
 
 
 @pytest.mark.parametrize("team", [False, True])

@@ -12,7 +12,9 @@ from sensor_msgs.msg import PointCloud2, PointField
 from lmb_sensor_control import Scan
 from lmb_sensor_control.nodes.common.conversions import full_scan_message, header_at
 from lmb_sensor_control.nodes.tracker import track_outputs
-from lmb_sensor_control.perception.placement import Placement, placed_scan
+from lmb_sensor_control.parameters.inputs import InputParameters
+from lmb_sensor_control.perception.message_types import scan_of
+from lmb_sensor_control.perception.placement import Placement
 
 STAMPS = 10 + np.arange(15) / 10
 
@@ -116,10 +118,10 @@ def test_a_full_scan_of_an_upside_down_sensor_keeps_all_that_its_detections_have
     details = {"classes": ["a", ""], "dopplers": [1, math.nan]}
     covariances = [[[2, 1], [1, 3]], np.full((2, 2), math.nan)]
     scan = Scan(1, [*seen([(1, 2)]), [math.nan, 1]], [1, 2, 3], covariances=covariances, **details)
-    sensor = Placement(scan.pose, upside_down=True)
+    sensor = Placement(scan.pose, tilt=np.diag([1, -1, -1]))
     message = full_scan_message(header_at(1, "eye"), scan, sensor, "map")
     assert list(message.covariances[:4]) == [2, -1, -1, 3]
-    back = placed_scan(message, sensor, "eye", "map")
+    back = scan_of(message, sensor, "eye", InputParameters())
     for name in ("detections", "covariances", "dopplers"):
         np.testing.assert_allclose(getattr(back, name), getattr(scan, name))
     assert back.classes == ("a", "")
