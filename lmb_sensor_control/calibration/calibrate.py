@@ -1,4 +1,4 @@
-"""Parameters for a recording, from true paths if there are any, or else from its own tracks."""
+"""Estimates parameters for a recording, from its true paths or else from its own tracks."""
 
 import functools
 import itertools
@@ -26,13 +26,29 @@ from lmb_sensor_control.tracking.tracker import Tracker
 Findings = dict[str, tuple[object, str]]
 """A value and a comment for each dotted name."""
 
-_READING = ("model", "classes", "group_distance", "doppler_std")
-_KEPT = rf"sensors?\b.*\.({'|'.join(_READING)})"
-_LEAST_MATCHES = 20
-_LIKELY = 0.5
+_INPUT_FIELDS = ("model", "classes", "group_distance", "doppler_std")
+"""The sensor parameters that say how a scan is read. They are taken as given, not estimated."""
+_KEPT_NAMES = rf"sensors?\b.*\.({'|'.join(_INPUT_FIELDS)})"
+_MIN_MATCHES = 20
+"""Detections of targets that a sensor needs. With 20, its noise is known to about 16%."""
+_MIN_SCANS = 10
+"""Scan times that a sensor needs, since its period and its rates rest on them."""
+_TARGET_SCORE = 0.5
+"""Without truth, only detections that score this or more are tracked: those of even odds."""
 _TRACKING_ROUNDS = 3
+"""Without truth, how often tracking and fitting alternate. Each round costs a run of the
+tracker."""
 _SCANS_TO_TRACK = 500
-"""Scans per sensor that are tracked in each round, when there is no truth."""
+"""Scans per sensor that are tracked in each round. More give steadier estimates, more slowly."""
+_SURE_EXISTENCE = 0.98
+"""Existence above which a track stands in for the truth. It is high so that a path does not run on
+after its target has gone."""
+_MIN_PATH_POINTS = 5
+"""Such estimates that a track needs to count as a path. Shorter tracks are often clutter."""
+_MAX_RANGE_NOISE = 1 / 8
+"""A fit whose range noise is above this share of the range has matched clutter, and is dropped."""
+_MIN_TRAFFIC = 20
+"""Entries, and exits, from which it is worth learning where they happen."""
 
 _SENSOR_COMMENTS = {
     "range_std": "m; spread of the matched detections",
@@ -56,6 +72,12 @@ _SCORE_COMMENTS = {
 
 @dataclass(frozen=True)
 class _SensorFit:
+    """One sensor's fitted `model`, and the number of detections that it `matches` to targets.
+
+    `uneven` says whether its clutter bunches. `acceleration` is the targets' `acceleration_std` if
+    that was fitted along with the noise, and NaN otherwise.
+    """
+
     model: SensorParameters
     matches: int
     uneven: bool
@@ -67,10 +89,15 @@ def calibrate(
 ) -> Findings:
     """Estimate the sensors' and the targets' parameters from scans that are sorted by time.
 
-    The result is for the `birth.min_score` that is `given`, and for how its sensors read a scan.
+    Without `truth`, the first scans are tracked with loose parameters, and the tracks stand in for
+    it over a few rounds. That fails if targets are seldom detected, or move farther between scans
+    than the detections are apart.
+
+    Of the configuration `given`, only `birth.min_score` and the parameters that say how a scan is
+    read are kept. The estimates hold for those values.
     """
     given = given or Config()
-    kept = {n: v for n, v in given.values.items() if re.fullmatch(_KEPT, n)}
+    kept = {n: v for n, v in given.values.items() if re.fullmatch(_KEPT_NAMES, n)}
     if "birth.min_score" in given.values:
         kept["birth.min_score"] = given.birth.min_score
     findings: Findings = {
@@ -84,7 +111,7 @@ def calibrate(
         ranged = {name for name, table in tables.items() if table.ranged}
         if not ranged:
             raise InputError("to calibrate from bearings alone, give the truth")
-        likely = _likely([scan for scan in scans[:most] if scan.sensor_id in ranged])
+        likely = _high_scoring([scan for scan in scans[:most] if scan.sensor_id in ranged])
         config = _first_guess(_tables(likely, given)).with_values(kept)
         for _ in range(_TRACKING_ROUNDS):
             found = _estimate(tables, _tracked_paths(likely, config), config) | findings
@@ -99,14 +126,17 @@ def _config(found: Findings) -> Config:
     return Config({name: value for name, (value, _) in found.items()})
 
 
-def _likely(scans: Sequence[Scan]) -> list[Scan]:
-    """The scans less their scores and what has a low one, which loose parameters would track."""
+def _high_scoring(scans: Sequence[Scan]) -> list[Scan]:
+    """Return the scans without low-scoring detections, which loose parameters would track.
+
+    The scores are removed too, because what they mean is not yet known.
+    """
     least = {}
     for name in {scan.sensor_id for scan in scans if scan.scores is not None}:
         scores = np.concatenate(
             [s.scores for s in scans if s.sensor_id == name and s.scores is not None]
         )
-        least[name] = dividing_score(scores) if off_scale(scores) else _LIKELY
+        least[name] = dividing_score(scores) if off_scale(scores) else _TARGET_SCORE
     return [
         scan
         if scan.scores is None
@@ -115,15 +145,18 @@ def _likely(scans: Sequence[Scan]) -> list[Scan]:
     ]
 
 
-def _reading(model: SensorParameters, scans: Sequence[Scan]) -> SensorParameters:
-    """The defaults, but for how the sensor reads a scan and, for bearings, how far it sees."""
+def _initial_model(model: SensorParameters, scans: Sequence[Scan]) -> SensorParameters:
+    """Return default parameters, except for the `_INPUT_FIELDS` and the limits of range.
+
+    Those limits cannot be estimated for a sensor that gives bearings only.
+    """
     model = functools.reduce(Sender.after, scans, Sender(0.0)).model(model)
-    fields = (*_READING, "min_range", "max_range")
+    fields = (*_INPUT_FIELDS, "min_range", "max_range")
     return SensorParameters(**{field: getattr(model, field) for field in fields})
 
 
 def _tables(scans: Sequence[Scan], given: Config) -> dict[str, Detections]:
-    """The detections of each sensor that has enough of them."""
+    """Return the detections of each sensor that has enough of them, by sensor id."""
     by_sensor: dict[str, list[Scan]] = {}
     for scan in scans:
         by_sensor.setdefault(scan.sensor_id, []).append(scan)
@@ -131,26 +164,31 @@ def _tables(scans: Sequence[Scan], given: Config) -> dict[str, Detections]:
         name: table
         for name, own in by_sensor.items()
         for table in [
-            Detections.of(own, given.birth.min_score, _reading(given.sensor_for(name), own))
+            Detections.of(own, given.birth.min_score, _initial_model(given.sensor_for(name), own))
         ]
-        if len(table.scan) >= _LEAST_MATCHES and len(np.unique(table.times)) >= 10
+        if len(table.scan) >= _MIN_MATCHES and len(np.unique(table.times)) >= _MIN_SCANS
     }
     if not tables:
         raise InputError(
-            f"calibration needs a sensor with 10 scans and {_LEAST_MATCHES} detections"
+            f"calibration needs a sensor with {_MIN_SCANS} scans and {_MIN_MATCHES} detections"
         )
     return tables
 
 
 def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config | None) -> Findings:
-    """`paths` are true if `used` is None, and otherwise tracked with that configuration."""
+    """Fit all parameters to the targets' `paths`.
+
+    `used` is the configuration with which the paths were tracked, or None if they are true. The
+    group `sensor` and the scales of length come from the sensor with the most matches, by
+    preference one that gives ranges.
+    """
     for table in tables.values():
         paths = cut_at_pauses(paths, stretches_of(table))
     fits = {name: _fit_sensor(table, paths, used, name) for name, table in tables.items()}
     found = {name: fit for name, fit in fits.items() if fit is not None}
     if not found:
         raise InputError(
-            f"fewer than {_LEAST_MATCHES} detections of any sensor match a target; "
+            f"fewer than {_MIN_MATCHES} detections of any sensor match a target; "
             + (
                 "record for longer, or give the truth"
                 if used
@@ -177,6 +215,7 @@ def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config 
             for field, comment in _SCORE_COMMENTS.items():
                 findings[f"{prefix}.{field}"] = (getattr(parameters, field), comment)
 
+    # One length stands for the noise: the geometric mean along and across, at the median range.
     middle = np.array(np.median(table.polar[:, 0]))
     radial, angular = Sensor(model).measurement.variances(middle)
     across = float(angular * middle**2)
@@ -199,11 +238,16 @@ def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config 
 def _fit_sensor(
     table: Detections, paths: list[Path], used: Config | None, name: str
 ) -> _SensorFit | None:
+    """Fit the model of the sensor `name`, or return None if too few detections match `paths`.
+
+    Tracked paths follow the detections, so the errors against them understate the noise. The noise
+    is then taken from how the detections zigzag.
+    """
     if not paths:
         return None
     model = sensors.view_of(table)
     sightings = Sightings.of(table, paths, Sensor(model, None, table.view))
-    if len(np.unique(sightings.chance)) < _LEAST_MATCHES:
+    if len(np.unique(sightings.opportunity)) < _MIN_MATCHES:
         return None
     from_errors = used is None or not table.ranged
     if used is None or from_errors:
@@ -213,11 +257,11 @@ def _fit_sensor(
         model = replace(model, range_std=known.range_std, bearing_std=known.bearing_std)
     model, probabilities = sensors.fit_sensor(table, sightings, model, fit_noise=from_errors)
     sure = probabilities > 0.5
-    if sure.sum() < _LEAST_MATCHES or model.range_std > model.max_range / 8:
+    if sure.sum() < _MIN_MATCHES or model.range_std > model.max_range * _MAX_RANGE_NOISE:
         return None
     acceleration = math.nan
     if used is not None and not from_errors:
-        number, rows = sightings.path[sightings.chance[sure]], sightings.detection[sure]
+        number, rows = sightings.path[sightings.opportunity[sure]], sightings.detection[sure]
         model, acceleration = targets.noise_and_acceleration(
             table, number, rows, model, used.motion.acceleration_std
         )
@@ -228,15 +272,20 @@ def _fit_sensor(
 def _population(
     table: Detections, paths: list[Path], gone: BoolArray, noise: float, fixed: bool
 ) -> Findings:
-    """Targets that have `gone` out of view have not ended."""
+    """Estimate birth and survival from when the paths begin and end.
+
+    A path that has `gone` (paths,) out of view does not count as a death. `noise` is the sensor's,
+    in metres, and `fixed` says that no sensor moves.
+    """
     steps = np.concatenate([np.diff(path.times) for path in paths])
     margin = 1.5 * max(table.period, float(np.median(steps)) if len(steps) else 0.0)
     counts = targets.Population.of(paths, stretches_of(table), margin)
-    learn = fixed and min(counts.entries, counts.exits) >= 20
+    learn = fixed and min(counts.entries, counts.exits) >= _MIN_TRAFFIC
     # Where exits are learned, they account for most departures.
     seconds = max(counts.target_seconds, table.period) * (4 if learn else 1)
     stayed = list(itertools.compress(paths, ~gone))
     ended = targets.Population.of(stayed, stretches_of(table), margin).exits
+    # Half an event is added to each count (Jeffreys' prior), so that no rate comes out as 0.
     hazard = (ended + 0.5) / seconds
     step = targets.speed_std(paths) * table.period
     findings: Findings = {
@@ -263,7 +312,12 @@ def _population(
 
 
 def _first_guess(tables: Mapping[str, Detections]) -> Config:
-    """Loose parameters, scaled by how near a detection lies to one in the next scan."""
+    """Return loose parameters for the first round of tracking.
+
+    Their scale is a target's step between scans. It is taken as a low quantile of the distances
+    from each detection to the nearest in the next scan, since clutter gives the long ones. The
+    factors only have to get some tracks started, as the next round replaces them all.
+    """
     table = max(tables.values(), key=lambda table: len(table.scan))
     distances = table.nearest(table.scan + 1, table.positions, 1)[2]
     view, period = sensors.view_of(table), table.period
@@ -290,16 +344,17 @@ def _first_guess(tables: Mapping[str, Detections]) -> Config:
 
 
 def _tracked_paths(scans: Sequence[Scan], config: Config) -> list[Path]:
-    """The paths of the tracks that last, up to the last time at which each was sure to exist."""
+    """Track the scans, and return each lasting track's path while it was sure to exist."""
     tracker, frames = Tracker(config), []
     for time, together in itertools.groupby(scans, key=lambda scan: scan.time):
         for scan in together:
             tracker.update(scan)
         found = tracker.estimates()
-        sure = found.existence > 0.98
+        sure = found.existence > _SURE_EXISTENCE
         frames.append(Truth(time, tuple(map(str, found.labels[sure])), found.positions[sure]))
-    return [path for path in paths_of(frames) if len(path.times) >= 5]
+    return [path for path in paths_of(frames) if len(path.times) >= _MIN_PATH_POINTS]
 
 
 def _rounded(value: float) -> float:
+    """Round to three significant digits."""
     return float(f"{value:.3g}")

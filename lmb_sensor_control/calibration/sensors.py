@@ -1,4 +1,4 @@
-"""Estimates of a sensor's view, noise, detection probability and clutter."""
+"""Estimates a sensor's view, noise, detection probability and clutter."""
 
 import math
 from collections.abc import Callable
@@ -16,25 +16,60 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _ROUNDS = 6
-_WORTH_A_TERM = 8.0
-"""Gain in log-likelihood for which noise may depend on range."""
+"""Iterations of expectation-maximisation. Each costs one association of the whole recording."""
+_MIN_GAIN = 8.0
+"""The gain in log-likelihood from which noise may depend on range. With a lower one, a few outliers
+add such a term."""
+
+_ALL_ROUND_BEARING = 0.85 * math.pi
+"""Radians of bearing beyond which a detection shows that the sensor sees all round. Sparse
+detections seldom reach the very back."""
+_BLIND_RANGE_SHARE = 0.05
+"""A nearest detection within this share of the farthest shows that there is no minimum range."""
+_NEAR_FACTOR, _FAR_FACTOR = 0.95, 1.01
+"""The limits of range, as multiples of the nearest and the farthest detection's, so that both are
+in view."""
+
+_CLUTTER_BINS = 12
+"""Bins of range, and of bearing, in which false detections are counted. Finer ones find smaller
+bunches, and need more clutter."""
+_MIN_CLUTTER = 20
+"""False detections that are needed to judge whether they bunch."""
+_MAX_DISPERSION = 2.5
+"""The ratio of the counts' variance to their mean above which they do. Even clutter gives 1."""
 
 _LAGS = 4
+"""Lags, in scans, over which the decay of the hits' autocovariance is measured."""
+_MIN_PAIRS = 30
+"""Pairs of scans that each lag needs for its autocovariance to mean anything."""
+_MIN_CORRELATION = 0.05
+"""The autocorrelation at the first two lags below which misses count as independent. It must also
+be above three standard errors."""
+_DECAY_BOUNDS = (0.1, 0.98)
+"""Bounds on the decay per scan. Outside them, so few lags cannot tell how long a spell lasts."""
+_MAX_DETECTION_PROBABILITY = 0.98
+"""The most that is found outside hidden spells, so that a single miss stays possible."""
 
 
 def view_of(table: Detections) -> SensorParameters:
-    """The smallest plausible view that holds the detections."""
+    """Return the table's model with the smallest plausible view that holds the detections."""
     ranges, widest = table.polar[:, 0], float(np.abs(table.polar[:, 1]).max())
     nearest, farthest = float(ranges.min()), float(ranges.max())
-    width = 2 * math.pi if widest > 0.85 * math.pi else max(2 * widest, 0.01)
+    width = 2 * math.pi if widest > _ALL_ROUND_BEARING else max(2 * widest, 0.01)
     model = replace(table.model, field_of_view=width)
-    near = 0.95 * nearest if nearest > 0.05 * farthest else 0.0
-    return replace(model, min_range=near, max_range=1.01 * farthest) if table.ranged else model
+    near = _NEAR_FACTOR * nearest if nearest > _BLIND_RANGE_SHARE * farthest else 0.0
+    return (
+        replace(model, min_range=near, max_range=_FAR_FACTOR * farthest) if table.ranged else model
+    )
 
 
 def first_noise(sightings: Sightings, model: SensorParameters) -> SensorParameters:
-    """A start for `fit_sensor`, from the nearer half of the targets' nearest detections."""
-    nearest = np.unique(sightings.chance, return_index=True)[1]
+    """Return the model with a first guess at the noise, from which `fit_sensor` can start.
+
+    It rests on the error of each target's nearest detection. Only the smaller half of those errors
+    is used, because a target that was missed has clutter for its nearest detection.
+    """
+    nearest = np.unique(sightings.opportunity, return_index=True)[1]
     errors = np.abs(sightings.errors[nearest])
     distance = np.hypot(errors[:, 0], errors[:, 1] * sightings.ranges[nearest])
     spread = 2 * np.sqrt(np.mean(errors[distance <= np.median(distance)] ** 2, axis=0))
@@ -44,9 +79,11 @@ def first_noise(sightings: Sightings, model: SensorParameters) -> SensorParamete
 def fit_sensor(
     table: Detections, sightings: Sightings, model: SensorParameters, fit_noise: bool
 ) -> tuple[SensorParameters, FloatArray]:
-    """Expectation-maximisation from `model`. Also returns the candidates' probabilities.
+    """Fit a sensor's parameters by expectation-maximisation, starting from `model`.
 
-    The clutter rate that comes out counts only detections that could start a track.
+    Returns the fitted model and the probability of each association, (associations,). The noise is
+    left as it is unless `fit_noise` is true. The clutter rate counts only detections that could
+    start a track.
     """
     for _ in range(_ROUNDS):
         probabilities = sightings.probabilities(Sensor(model, None, table.view))
@@ -76,13 +113,13 @@ def is_uneven(
     false *= table.strong
     half = Sensor(model).view.angle / 2
     bounds = [(model.min_range, model.max_range), (-half, half)]
-    bins = 12 if table.ranged else 1, 12
+    bins = _CLUTTER_BINS if table.ranged else 1, _CLUTTER_BINS
     counts = np.histogramdd(table.polar, bins=bins, range=bounds, weights=false)[0]
-    return bool(false.sum() > 20 and counts.var() > 2.5 * counts.mean())
+    return bool(false.sum() > _MIN_CLUTTER and counts.var() > _MAX_DISPERSION * counts.mean())
 
 
 def with_noise(model: SensorParameters, range_std: float, bearing_std: float) -> SensorParameters:
-    """The model with this noise, kept within the parameters' bounds."""
+    """Return the model with this noise, kept within the parameters' bounds."""
     return replace(
         model, range_std=max(range_std, 1e-4), bearing_std=min(max(bearing_std, 1e-5), 1.0)
     )
@@ -91,7 +128,10 @@ def with_noise(model: SensorParameters, range_std: float, bearing_std: float) ->
 def _fit_noise(
     sightings: Sightings, probabilities: FloatArray, model: SensorParameters
 ) -> SensorParameters:
-    """Maximum likelihood, with the terms that depend on range only where the data demand them."""
+    """Return the model with the maximum-likelihood noise for the weighted errors.
+
+    `range_std_growth` and `lateral_std` stay 0 unless each gains `_MIN_GAIN`.
+    """
     likely = probabilities > 1e-3
     weights, ranges = probabilities[likely], np.maximum(sightings.ranges[likely], 1e-6)
     # What the measurement model adds to the noise is no part of the parameters.
@@ -109,7 +149,7 @@ def _fit_noise(
 
         best = minimize(cost, np.log([0.6, 0.6]), method="L-BFGS-B", bounds=[(-2.5, 2.0)] * 2)
         gain = cost(np.array([0.0, -50.0])) - best.fun
-        parts = np.exp(best.x) if gain > _WORTH_A_TERM else np.array([1.0, 0.0])
+        parts = np.exp(best.x) if gain > _MIN_GAIN else np.array([1.0, 0.0])
         return float(parts[0] * level[axis] ** 0.5), float(parts[1] * level[axis] ** 0.5)
 
     range_std, growth = split(0, lambda fixed, growing, r: (fixed + growing * r) ** 2)
@@ -122,22 +162,26 @@ def _fit_noise(
 def _fit_hiding(
     table: Detections, sightings: Sightings, hits: FloatArray, model: SensorParameters
 ) -> SensorParameters:
-    """Split the misses into lone ones and hidden spells, by the autocovariance of the hits.
+    """Split the misses into independent ones and spells in which the target is hidden.
 
-    With a hidden share h and a mean hit rate m, it is m²·h/(1 − h)·ρ^lag.
+    With a hidden share h, a mean hit rate m and a decay ρ per scan, the hits have
+
+        autocovariance(lag) = m² · h / (1 − h) · ρ^lag
+
+    The model is returned unchanged if the hits are not clearly correlated.
     """
     mean, covariances = model.detection_probability, []
     for lag in range(1, _LAGS + 1):
         together = sightings.path[lag:] == sightings.path[:-lag]
         together &= sightings.scan[lag:] - sightings.scan[:-lag] == lag
-        if together.sum() < 30:
+        if together.sum() < _MIN_PAIRS:
             return model
         covariances.append(np.mean(((hits[lag:] - mean) * (hits[:-lag] - mean))[together]))
-    if min(covariances[:2]) < mean * (1 - mean) * max(0.05, 3 / len(hits) ** 0.5):
+    if min(covariances[:2]) < mean * (1 - mean) * max(_MIN_CORRELATION, 3 / len(hits) ** 0.5):
         return model
-    decay = float(np.clip(sum(covariances[1:]) / sum(covariances[:-1]), 0.1, 0.98))
+    decay = float(np.clip(sum(covariances[1:]) / sum(covariances[:-1]), *_DECAY_BOUNDS))
     odds = covariances[0] / decay / mean**2
-    hidden = float(np.clip(odds / (1 + odds), 0.0, max(1 - mean / 0.98, 0.0)))
+    hidden = float(np.clip(odds / (1 + odds), 0.0, max(1 - mean / _MAX_DETECTION_PROBABILITY, 0.0)))
     return replace(
         model,
         detection_probability=mean / (1 - hidden),

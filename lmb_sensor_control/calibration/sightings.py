@@ -1,4 +1,4 @@
-"""Which detections of a recording belong to which known paths."""
+"""Associates the detections of a recording with the known paths of its targets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _CANDIDATES = 4
-"""Nearest detections that each target may have made."""
+"""The nearest detections that are considered for each target. More matter only in dense clutter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +28,12 @@ class Path:
     positions: FloatArray
 
     def at(self, times: FloatArray) -> FloatArray:
-        """Interpolated positions, (len(times), 2)."""
+        """Return the interpolated positions at `times` (n,), as (n, 2)."""
         return np.stack([np.interp(times, self.times, axis) for axis in self.positions.T], axis=1)
 
 
 def paths_of(truth: Sequence[Truth]) -> list[Path]:
-    """The path of each id."""
+    """Return the path of each id in `truth`."""
     rows: dict[str, list[tuple[float, ...]]] = {}
     for frame in truth:
         for name, position in zip(frame.ids, frame.positions, strict=True):
@@ -44,11 +44,12 @@ def paths_of(truth: Sequence[Truth]) -> list[Path]:
 
 @dataclass(frozen=True, eq=False)
 class Detections:
-    """The usable detections of scans in one table.
+    """The usable detections of all of one sensor's scans, in one table.
 
-    `times` and `poses` have a row per scan. `scan`, `polar` (range, bearing), `positions`, and
-    `scores`, `odds` and `strong` (see `SensorScan`) have a row per detection. `view` is the last
-    one stated, and `model` holds the parameters that were given.
+    `times` and `poses` have a row for each scan. The other arrays have a row for each detection:
+    `scan` is the index of its scan, `polar` its range and bearing, and `positions` its place in the
+    map. `scores`, `odds` and `strong` are as in `SensorScan`. `view` is the one that the last scan
+    stated, and `model` holds the parameters with which the scans were read.
     """
 
     times: FloatArray
@@ -86,18 +87,22 @@ class Detections:
 
     @property
     def ranged(self) -> bool:
-        """If not, all `polar` and `positions` are at the middle of the ranges in view."""
+        """Whether the sensor gives ranges. If not, each detection is put at the middle range."""
         return Sensor(self.model).measurement.ranged
 
     @property
     def period(self) -> float:
-        """The usual time between scans."""
+        """The median seconds between scans."""
         return float(np.median(np.diff(np.unique(self.times))))
 
     def nearest(
         self, scan: IntArray, positions: FloatArray, count: int
     ) -> tuple[IntArray, IntArray, FloatArray]:
-        """Up to `count` nearest detections in each position's `scan`: row, detection, distance."""
+        """Find up to `count` nearest detections to each of `positions` (n, 2) in its `scan` (n,).
+
+        Returns three arrays with an entry for each pair: the position's row, the detection's row,
+        and their distance. One tree serves all scans, which lie far apart along a third axis.
+        """
         span = 4 * float(np.ptp(self.positions, axis=0).max() + self.polar[:, 0].max())
         tree = cKDTree(np.column_stack([self.positions, self.scan * 2 * span]))
         queries = np.column_stack([positions, scan * 2 * span])
@@ -108,17 +113,20 @@ class Detections:
 
 @dataclass(frozen=True, eq=False)
 class Sightings:
-    """The chances to see a target, and the detections that may have come of them.
+    """The opportunities to detect a target, and the detections that may have come from them.
 
-    A chance is a `path` in view at `positions` in a `scan`, sorted by path and time. A candidate
-    joins a `chance` to a `detection`, with the target's true `ranges` and the `errors` (range,
-    bearing) that this would mean, and its `scores` and their `odds`.
+    An *opportunity* is one target in view in one scan. `path`, `scan` and `positions` have a row
+    for each, sorted by path and time.
+
+    An *association* is a possible pairing of an `opportunity` with a `detection`. The other arrays
+    have a row for each: the target's true `ranges`, the `errors` in range and bearing that the
+    pairing implies, and the detection's `scores` and their `odds`.
     """
 
     path: IntArray
     scan: IntArray
     positions: FloatArray
-    chance: IntArray
+    opportunity: IntArray
     detection: IntArray
     ranges: FloatArray
     errors: FloatArray
@@ -127,7 +135,7 @@ class Sightings:
 
     @classmethod
     def of(cls, table: Detections, paths: Sequence[Path], view: Sensor) -> "Sightings":
-        """Find the candidates for paths, each of which exists from its first time to its last."""
+        """Find the possible associations. Each path exists from its first time to its last."""
         first = np.searchsorted(table.times, [path.times[0] - 1e-3 for path in paths])
         last = np.searchsorted(table.times, [path.times[-1] + 1e-3 for path in paths])
         path, scan = expand_ranges(first, last - first)
@@ -138,16 +146,16 @@ class Sightings:
         path, scan, positions = path[in_view], scan[in_view], positions[in_view]
         true = np.column_stack(range_and_bearing(table.poses[scan], positions))
         ideal = true if table.ranged else view.measurement.locate(true)
-        chance, detection, _ = table.nearest(
+        opportunity, detection, _ = table.nearest(
             scan, to_positions(table.poses[scan], ideal), _CANDIDATES
         )
-        ranges, errors = true[chance, 0], table.polar[detection] - ideal[chance]
+        ranges, errors = true[opportunity, 0], table.polar[detection] - ideal[opportunity]
         errors[:, 1] = wrap_angle(errors[:, 1])
         return cls(
             path,
             scan,
             positions,
-            chance,
+            opportunity,
             detection,
             ranges,
             errors,
@@ -156,8 +164,8 @@ class Sightings:
         )
 
     def probabilities(self, sensor: Sensor) -> FloatArray:
-        """The probability of each candidate under a sensor model."""
-        if not len(self.chance):
+        """Return the marginal probability of each association under a sensor's model."""
+        if not len(self.opportunity):
             return np.zeros(0)
         measured = self.ranges + self.errors[:, 0], self.errors[:, 1]
         # With the arguments this way round, the noise is that at the true range.
@@ -166,8 +174,8 @@ class Sightings:
         detection = model.detection_probability * model.visible_fraction
         odds = detection / (1 - detection) * density / sensor.clutter_intensity
         odds *= score_odds(self.scores, model) if model.score_knots else self.odds
-        return propagate_beliefs(self.chance, self.detection, odds)
+        return propagate_beliefs(self.opportunity, self.detection, odds)
 
     def hits(self, probabilities: FloatArray) -> FloatArray:
-        """The probability that each chance gave a detection."""
-        return group_sum(self.chance, probabilities, len(self.scan))
+        """Return the probability that each opportunity gave a detection, (opportunities,)."""
+        return group_sum(self.opportunity, probabilities, len(self.scan))

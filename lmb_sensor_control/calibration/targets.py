@@ -1,4 +1,4 @@
-"""Estimates of how targets move, arrive and leave."""
+"""Estimates how targets move, arrive and leave."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,12 +13,25 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _LAGS = (1, 2, 4, 8, 16)
-_SCANS_ON = 3
+"""The spans, in points of a path to either side, over which its bending is measured."""
+_MIN_TRUE_BENDS = 10
+"""Samples that a lag needs for the acceleration of true paths."""
+_MIN_NOISY_BENDS = 30
+"""Samples that are needed to fit three values at once: both noises and the acceleration."""
+_EXTRAPOLATED_SCANS = 3
+"""Scans for which a path is continued to see whether it left the view. A target's last detection
+often comes a little before the edge."""
+_SPEED_STEPS = 5
+"""Steps at the start of a path over which its speed is measured. Fewer let in more noise."""
 
 
 @dataclass(frozen=True)
 class Population:
-    """How many targets were there when recording began, and how many came and left meanwhile."""
+    """How many targets were there when recording began, and how many came and left meanwhile.
+
+    `initial` is the mean over the stretches. `target_seconds` is the length of all paths together,
+    and `watched_seconds` that of all stretches.
+    """
 
     initial: float
     entries: int
@@ -28,7 +41,11 @@ class Population:
 
     @classmethod
     def of(cls, paths: Sequence[Path], stretches: FloatArray, margin: float) -> "Population":
-        """Count paths in `stretches` (n, 2). An end within `margin` seconds cut them short."""
+        """Count the paths in `stretches` (n, 2).
+
+        A path that begins or ends within `margin` seconds of a stretch's edge was cut short by the
+        recording, and so makes no entry or exit there.
+        """
         start, end = stretches.T
         spans = np.reshape([path.times[[0, -1]] for path in paths], (-1, 2))
         first, last = spans[:, :1].clip(start, end), spans[:, 1:].clip(start, end)
@@ -41,17 +58,17 @@ class Population:
 
 def leave_the_view(paths: Sequence[Path], table: Detections, sensor: Sensor) -> BoolArray:
     """Which paths would be out of view a few scans after their end, if they went straight on."""
-    ends, span = np.array([path.times[-1] for path in paths]), _SCANS_ON * table.period
+    ends, span = np.array([path.times[-1] for path in paths]), _EXTRAPOLATED_SCANS * table.period
     before, last = np.stack([path.at(path.times[-1] - np.array([span, 0])) for path in paths], 1)
     scans = np.searchsorted(table.times, ends + span).clip(max=len(table.times) - 1)
     return sensor.detection_probability(table.poses[scans], 2 * last - before) == 0
 
 
 def speed_std(paths: Sequence[Path]) -> float:
-    """The root mean square velocity per axis, early in each path."""
+    """Return the root mean square velocity per axis at the start of the paths, in m/s."""
     squares = []
     for path in paths:
-        last = min(len(path.times) - 1, 5)
+        last = min(len(path.times) - 1, _SPEED_STEPS)
         if path.times[last] > path.times[0]:
             step = path.positions[last] - path.positions[0]
             squares.append(np.mean(step**2) / (path.times[last] - path.times[0]) ** 2)
@@ -59,20 +76,20 @@ def speed_std(paths: Sequence[Path]) -> float:
 
 
 def acceleration_std(paths: Sequence[Path], noise: float) -> float:
-    """The random acceleration that explains how true paths bend.
+    """Return the `motion.acceleration_std` that explains how true paths bend.
 
-    It is read over the shortest span in which they bend by `noise` metres, since a tracker cannot
-    see less.
+    It is measured over the shortest span in which they bend by half of `noise` metres, since a
+    tracker cannot see less.
     """
     number = np.concatenate([np.full(len(path.times), k) for k, path in enumerate(paths)])
     times = np.concatenate([path.times for path in paths])
     positions = np.concatenate([path.positions for path in paths])
     estimate = noise
     for lag in _LAGS:
-        _, bends, _, wander = _bends(number, times, positions, lag)
-        if len(bends) < 10:
+        _, bends, _, motion_gain = _bends(number, times, positions, lag)
+        if len(bends) < _MIN_TRUE_BENDS:
             break
-        estimate = float(np.mean(bends**2) / wander.mean()) ** 0.5
+        estimate = float(np.mean(bends**2) / motion_gain.mean()) ** 0.5
         if np.mean(bends**2) > noise**2 / 4:
             break
     return max(estimate, 1e-4)
@@ -81,15 +98,19 @@ def acceleration_std(paths: Sequence[Path], noise: float) -> float:
 def noise_and_acceleration(
     table: Detections, number: IntArray, rows: IntArray, model: SensorParameters, start: float
 ) -> tuple[SensorParameters, float]:
-    """Sensor noise and random acceleration from detections alone.
+    """Fit the sensor's noise and the targets' random acceleration to the detections alone.
 
     The detections `rows` belong to the targets `number`, sorted by target and time. Noise bends
-    their path equally over any span, while acceleration bends it more over longer ones.
+    their path equally over any span, while acceleration bends it more over longer ones, which tells
+    the two apart. The search begins at `model` and at the acceleration `start`, which are returned
+    unchanged if there are too few detections.
     """
     times = table.times[table.scan[rows]]
     parts = [_bends(number, times, table.positions[rows], lag) for lag in _LAGS[:4]]
-    middle, bends, gain, wander = (np.concatenate(column) for column in zip(*parts, strict=True))
-    if len(bends) < 30:
+    middle, bends, noise_gain, motion_gain = (
+        np.concatenate(column) for column in zip(*parts, strict=True)
+    )
+    if len(bends) < _MIN_NOISY_BENDS:
         return model, start
     ranges = table.polar[rows[middle], 0]
     direction = table.polar[rows[middle], 1] + table.poses[table.scan[rows[middle]], 2]
@@ -101,8 +122,10 @@ def noise_and_acceleration(
 
     def cost(logs: FloatArray) -> float:
         range_variance, bearing_variance, intensity = np.exp(2 * logs)
-        variance = np.stack([gain * range_variance, gain * bearing_variance * ranges**2])
-        variance += wander * intensity
+        variance = np.stack(
+            [noise_gain * range_variance, noise_gain * bearing_variance * ranges**2]
+        )
+        variance += motion_gain * intensity
         # Student's t with 20 degrees of freedom, so that a wrong association does little harm.
         return float(np.mean(21 * np.log1p(squares / variance / 18) + np.log(variance)))
 
@@ -115,10 +138,11 @@ def noise_and_acceleration(
 def _bends(
     number: IntArray, times: FloatArray, positions: FloatArray, lag: int
 ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
-    """How far points lie from the line between their neighbours `lag` rows away.
+    """Measure how far points lie from the line between their neighbours `lag` rows away.
 
-    Returns their rows, the offsets (n, 2), and the offsets' variance per unit of noise variance
-    and per unit of squared random acceleration.
+    `number` is each point's target. Returns the points' rows, their offsets (n, 2), and two gains:
+
+        variance of an offset = noise gain · noise variance + motion gain · acceleration_std²
     """
     rows = np.arange(lag, max(len(times) - lag, lag))
     before, after = times[rows] - times[rows - lag], times[rows + lag] - times[rows]
@@ -126,5 +150,5 @@ def _bends(
     rows, before, after = rows[valid], before[valid], after[valid]
     share = after / (before + after)
     line = share[:, None] * positions[rows - lag] + (1 - share[:, None]) * positions[rows + lag]
-    wander = (before * after) ** 2 / (3 * (before + after))
-    return rows, positions[rows] - line, 1 + share**2 + (1 - share) ** 2, wander
+    motion_gain = (before * after) ** 2 / (3 * (before + after))
+    return rows, positions[rows] - line, 1 + share**2 + (1 - share) ** 2, motion_gain
