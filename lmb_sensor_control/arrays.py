@@ -1,4 +1,4 @@
-"""Array types, and sums over groups of rows."""
+"""Array types, and small NumPy operations that many modules share, such as sums by group."""
 
 import math
 
@@ -14,7 +14,7 @@ TINY = 1e-300
 
 
 def where_true(mask: BoolArray) -> IntArray:
-    """`np.flatnonzero` of a vector, in a fifth of the time for a short one."""
+    """Return `np.flatnonzero` of a vector, in a fifth of the time for a short one."""
     return mask.nonzero()[0]
 
 
@@ -50,13 +50,21 @@ def group_argmax(group: IntArray, values: FloatArray, size: int) -> IntArray:
 
 
 def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
-    """List the ranges `start, ..., start + count - 1`: each entry's range number, and its value."""
+    """Concatenate the ranges `start, ..., start + count - 1`.
+
+    Returns the index of each entry's range, and the entries. For `starts` [5, 2] and `counts` [2,
+    1], these are [0, 0, 1] and [5, 6, 2].
+    """
     source = np.arange(len(counts)).repeat(counts)
     return source, np.arange(len(source)) + (starts - counts.cumsum() + counts)[source]
 
 
 def blocks(count: int, each: int, most: int) -> list[slice]:
-    """Cut `count` items of size `each` into blocks of about `most`. There is always one block."""
+    """Return slices that cut `count` items, of size `each`, into blocks of size `most` or less.
+
+    This bounds the memory of vectorised work. A block holds at least one item, however large, and
+    there is one block even for no items.
+    """
     step = max(1, most // max(each, 1))
     return [slice(first, first + step) for first in range(0, max(count, 1), step)]
 
@@ -72,7 +80,7 @@ def keep_freed_memory() -> None:
 
 
 def outer(vectors: FloatArray) -> FloatArray:
-    """Each of `vectors` (..., d) times its transpose."""
+    """Return the outer product of each of `vectors` (..., d) with itself, (..., d, d)."""
     return vectors[..., :, None] * vectors[..., None, :]
 
 

@@ -1,4 +1,7 @@
-"""Size limits that several parts share. Each is above real use; past it comes an InputError."""
+"""Size limits that several modules share, so that a mistaken input cannot exhaust the memory.
+
+Each is well above real use. Input that exceeds one raises an InputError.
+"""
 
 MAX_DETECTIONS = 20_000
 """Detections in one scan."""
@@ -31,4 +34,4 @@ MAX_PAIRS = 1_000_000
 """Track-detection pairs within the gates of one scan."""
 
 MAX_PAIR_PARTICLES = 30_000_000
-"""Those pairs times the particles of a track."""
+"""Track-detection pairs of one scan, times the particles of one track."""

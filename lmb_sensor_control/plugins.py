@@ -1,4 +1,4 @@
-"""Parts that a user names in the configuration."""
+"""Loads the classes that a user names in the configuration, such as a sensor model of their own."""
 
 import importlib
 from collections.abc import Mapping
@@ -8,7 +8,11 @@ from lmb_sensor_control.errors import InputError
 
 
 def build(parameter: str, name: str, built_in: Mapping[str, Any], *arguments: object) -> Any:
-    """An instance of the `built_in` class of that `name`, or of the user's `module:Class`."""
+    """Return an instance of the class called `name`, made from `arguments`.
+
+    `name` is a key of `built_in`, or else `module:Class`. If the user's class cannot be imported or
+    made, the InputError names the `parameter` that asked for it.
+    """
     if name in built_in:
         return built_in[name](*arguments)
     module, _, attribute = name.partition(":")

@@ -5,13 +5,16 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray, IntArray
 
 _SIDE = 512
+"""Cells along each side, which makes 2 MB. With fewer, places that share a cell are closer."""
 _CORNERS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
 
 class FadingGrid:
-    """A smooth map of event density. The cost of a call follows its points, not the area.
+    """A smooth map of the density of events, in cells of `cell_size` metres.
 
-    The grid has no edge: it repeats every 512 cells, so places that far apart share a cell.
+    The time of a call depends on its number of points, and not on the area. The grid has no edge:
+    it repeats every 512 cells, so places that far apart share a cell. `total` is the sum of all
+    counts.
     """
 
     def __init__(self, cell_size: float) -> None:
@@ -21,7 +24,7 @@ class FadingGrid:
         self._scale = 1.0
 
     def fade(self, factor: float) -> None:
-        """Multiply all counts by `factor`."""
+        """Multiply all counts by `factor`. Only a shared scale changes, unless it is tiny."""
         self.total *= factor
         self._scale *= factor
         if self._scale < 1e-30:
@@ -38,7 +41,7 @@ class FadingGrid:
             self.total += float(counts.sum())
 
     def density(self, positions: FloatArray) -> FloatArray:
-        """Events per m² at `positions` (n, 2)."""
+        """Return the events per m² at `positions` (n, 2), as (n,)."""
         cells, shares = self._neighbours(positions)
         return (self._counts[cells] * shares).sum(axis=1) * (self._scale / self.cell_size**2)
 

@@ -14,9 +14,16 @@ from lmb_sensor_control.maps.sight import Sight
 UNKNOWN = -1
 INSCRIBED = 99
 LETHAL = 100
+"""Cell values as in Nav2's published costmaps. A robot centred on an inscribed cell would touch an
+obstacle, and a lethal cell is one."""
 
 _ROUNDING = 1e-6
-_CELLS_AT_ONCE = 500_000
+"""Metres of clearance that may be missing, so that a robot that fits exactly is not refused."""
+_CELLS_PER_BLOCK = 500_000
+"""Cells that are tested against a polygon at once, which bounds the memory."""
+_COSTMAP_SHARE = 0.8
+"""A grid is a costmap if more than this share of the known cells beside obstacles is inscribed.
+Inflation makes nearly all of them so, and a map of probabilities very few."""
 
 
 def check_map_size(rows: int, columns: int) -> None:
@@ -29,11 +36,13 @@ def check_map_size(rows: int, columns: int) -> None:
 
 
 class OccupancyMap:
-    """A grid as in nav_msgs/OccupancyGrid.
+    """An occupancy grid, as in nav_msgs/OccupancyGrid.
 
-    `cells` is (rows, columns), with row 0 at the `origin` pose and x along a row. Lethal cells
-    are the obstacles. A robot's centre also keeps off inscribed and unknown cells, and on the map.
-    Each index is built when it is first needed, so a new map costs little.
+    `cells` is (rows, columns), with row 0 at the `origin` pose (3,) and x along a row. `resolution`
+    is a cell's side in metres. Lethal cells are the obstacles, and only they block sight. A robot's
+    centre must also stay on the map, and off inscribed and unknown cells.
+
+    The structures for sight and clearance are built on first use, so a new map costs little.
     """
 
     def __init__(self, cells: np.ndarray, resolution: float, origin: FloatArray) -> None:
@@ -54,7 +63,7 @@ class OccupancyMap:
 
     @property
     def warning(self) -> str:
-        """What a user should know of this map; empty if nothing."""
+        """A warning for the user about this map, or "" if there is none."""
         if abs(math.remainder(self.origin[2], math.tau)) < 1e-6:
             return ""
         return (
@@ -63,7 +72,7 @@ class OccupancyMap:
         )
 
     def to_grid(self, positions: FloatArray) -> FloatArray:
-        """Map `positions` (..., 2) as metres along the grid's own axes."""
+        """Transform `positions` (..., 2) from the map's frame to the grid's own, in metres."""
         shifted = np.asarray(positions, dtype=float) - self.origin[:2]
         return shifted @ self._axes if self.origin[2] else shifted
 
@@ -72,7 +81,7 @@ class OccupancyMap:
         return points @ self._axes.T + self.origin[:2]
 
     def values(self, positions: FloatArray) -> np.ndarray:
-        """The cell under each of `positions` (..., 2); unknown off the map."""
+        """Return the cell value under each of `positions` (..., 2); `UNKNOWN` off the map."""
         points = self.to_grid(positions) / self.resolution
         x, y = points[..., 0], points[..., 1]
         rows, columns = self.cells.shape
@@ -86,7 +95,10 @@ class OccupancyMap:
         return _passable(self.cells)
 
     def with_threshold(self, threshold: int) -> "OccupancyMap":
-        """The map with every cell of `threshold` or more made lethal, unless it is a costmap."""
+        """Return the map with every cell of `threshold` or more made lethal.
+
+        A costmap is returned unchanged, because its high values are inflation and no obstacles.
+        """
         if threshold not in self._thresholded:
             raised = (self.cells >= threshold) & (self.cells < LETHAL)
             self._thresholded[threshold] = (
@@ -99,19 +111,20 @@ class OccupancyMap:
         return self._thresholded[threshold] or self
 
     def _is_costmap(self) -> bool:
-        """Whether it holds costs, not probabilities: inscribed cells then wrap the lethal ones."""
+        """Whether the cells are costs, in which case inscribed cells wrap the lethal ones."""
         lethal = self.cells >= LETHAL
         pairs = ((lethal, self.cells), (lethal.T, self.cells.T))
         beside = np.concatenate(
             [cells[::way][1:][own[::way][:-1]] for own, cells in pairs for way in (1, -1)]
         )
         beside = beside[(beside >= 0) & (beside < LETHAL)]
-        return bool(np.sum(beside == INSCRIBED) > 0.8 * len(beside))
+        return bool(np.sum(beside == INSCRIBED) > _COSTMAP_SHARE * len(beside))
 
     def within(self, workspace: FloatArray, margin: float) -> "OccupancyMap":
-        """The map cut down to a `workspace` (corners, 2), which may be empty, and a `margin`.
+        """Return the map cropped to the polygon `workspace` (corners, 2) plus `margin` metres.
 
-        The cells outside the workspace are closed to routes.
+        Cells outside the polygon become inscribed, which closes them to routes but not to sight. An
+        empty workspace leaves the map as it is.
         """
         if not len(workspace):
             return self
@@ -121,7 +134,7 @@ class OccupancyMap:
         high = np.clip((outline.max(axis=0) + margin) // size + 2, low + 1, limit).astype(int)
         cells = self.cells[low[1] : high[1], low[0] : high[0]].copy()
         xs, ys = ((np.arange(low[axis], high[axis]) + 0.5) * size for axis in (0, 1))
-        for rows in blocks(len(ys), len(xs), _CELLS_AT_ONCE):
+        for rows in blocks(len(ys), len(xs), _CELLS_PER_BLOCK):
             inside = inside_polygon(outline, np.stack(np.meshgrid(xs, ys[rows]), axis=-1))
             cells[rows] = np.where(inside, cells[rows], np.maximum(cells[rows], INSCRIBED))
         origin = np.append(self.from_grid(low * size), self.origin[2])
@@ -158,7 +171,10 @@ class OccupancyMap:
         return starts + np.multiply.outer(np.arange(count + 2) / (count + 1), ends - starts)
 
     def _outline_distance(self, points: FloatArray, enough: float) -> FloatArray:
-        """Metres from grid `points` (..., 2) to the outline; may be inf where above `enough`."""
+        """Return the metres from `points` (..., 2) in the grid's frame to the obstacles' edge.
+
+        A distance above `enough` may be given as inf, which is faster.
+        """
         if self._outline is None:
             return np.full(points.shape[:-1], np.inf)
         found, index = self._outline.query(points, distance_upper_bound=enough + self.resolution)

@@ -19,14 +19,29 @@ _TILE = 64
 """Windows start and end at multiples of this many nodes, so that nearby starts share one."""
 
 _SMALL_LATTICE = 40_000
+"""Nodes up to which the whole lattice is one window, so that its graph is built only once."""
 _MAX_NODES = 1_000_000
+"""The most nodes in a window. It bounds the memory of the graph, which has 16 edges for each."""
 _CACHED_WINDOWS = 4
+"""Windows whose graphs are kept. More save rebuilding them, and cost memory."""
+_SPACING_PER_RADIUS = 0.7
+"""The most distance between nodes, in robot radii, unless a cell is larger. A diagonal step is then
+shorter than the radius, so no wall fits between two free nodes."""
+_SEARCH_LIMITS = ((1.5, 2), (3, 20), (8, 160))
+"""The lengths up to which a route is looked for in turn, each as a multiple of the straight line
+plus metres. Short searches come first because they are much faster."""
+_END_RADIUS = 0.75
+"""Node spacings from a route's start and goal within which a shortcut need not be clear."""
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
 
 @dataclass(frozen=True, eq=False)
 class _Window:
-    """A block of the lattice. `first` is the column and row of its first node."""
+    """A rectangular part of the lattice, to which a search is confined.
+
+    `first` is the column and row of its first node. `free` (rows, columns) says at which nodes the
+    robot fits, and `graph` holds the lengths of the edges between them.
+    """
 
     first: IntArray
     free: BoolArray
@@ -34,24 +49,30 @@ class _Window:
 
     @functools.cached_property
     def free_squares(self) -> BoolArray:
-        """Whether each node and the three before it are all free, (rows + 1, columns + 1)."""
+        """Whether all four corners of each square of nodes are free, (rows + 1, columns + 1)."""
         free = np.pad(self.free, 1)
         return free[1:, 1:] & free[1:, :-1] & free[:-1, 1:] & free[:-1, :-1]
 
 
 class Roadmap:
-    """The lattice for one robot radius. Its nodes are too close to have a wall between them."""
+    """A lattice of nodes over a map, on which routes are found for a round robot of `radius`.
+
+    A passage that is hardly wider than the robot may hold no node, and then counts as closed.
+    """
 
     def __init__(self, occupancy: OccupancyMap, radius: float) -> None:
         self.occupancy = occupancy
         self.radius = radius
-        stride = max(1, int(0.7 * radius / occupancy.resolution))
+        stride = max(1, int(_SPACING_PER_RADIUS * radius / occupancy.resolution))
         self.spacing = stride * occupancy.resolution
         self._size = -(-np.array(occupancy.cells.shape[::-1]) // stride)
         self._windows: dict[tuple[int, ...], _Window] = {}
 
     def routes(self, start: FloatArray, max_distance: float = math.inf) -> "Routes":
-        """The shortest routes from `start` (2,). The cost follows the area within the distance."""
+        """Find the shortest routes from `start` (2,) to all places within `max_distance` metres.
+
+        The time that this takes grows with the area within that distance.
+        """
         return Routes(self, np.asarray(start, dtype=float), max_distance)
 
     def route(self, start: FloatArray, goal: FloatArray) -> FloatArray:
@@ -63,13 +84,13 @@ class Roadmap:
         if free.all():
             return np.array([start, goal])
         length = math.dist(start, goal)
-        for limit in (1.5 * length + 2, 3 * length + 20, 8 * length + 160) if free[-1] else ():
-            if len(path := self.routes(start, limit).path(goal)):
+        for factor, extra in _SEARCH_LIMITS if free[-1] else ():
+            if len(path := self.routes(start, factor * length + extra).path(goal)):
                 return path
         return np.empty((0, 2))
 
     def coordinates(self, positions: FloatArray) -> FloatArray:
-        """Map `positions` (..., 2) as fractional columns and rows of the lattice."""
+        """Return `positions` (..., 2) in the map as fractional columns and rows of the lattice."""
         return (self.occupancy.to_grid(positions) - self.occupancy.resolution / 2) / self.spacing
 
     def positions(self, nodes: IntArray) -> FloatArray:
@@ -77,7 +98,7 @@ class Roadmap:
         return self.occupancy.from_grid(nodes * self.spacing + self.occupancy.resolution / 2)
 
     def window(self, centre: FloatArray, distance: float) -> _Window:
-        """A block that holds every node within `distance` of `centre`."""
+        """Return a window that holds every node within `distance` metres of `centre` (2,)."""
         reach = math.inf if self._size.prod() <= _SMALL_LATTICE else distance / self.spacing + 2
         middle = self.coordinates(centre)
         low = np.clip(np.floor((middle - reach) / _TILE) * _TILE, 0, self._size - 1).astype(int)
@@ -117,7 +138,10 @@ class Routes:
             )
 
     def distance(self, positions: FloatArray) -> FloatArray:
-        """Metres to `positions` (..., 2); inf where not free, cut off or beyond `max_distance`."""
+        """Return the length in metres of the route to each of `positions` (..., 2).
+
+        It is inf for a position that is not free, is cut off, or is beyond `max_distance`.
+        """
         positions = np.asarray(positions, dtype=float)
         return self._length(positions, self._detours(positions)[1])
 
@@ -131,10 +155,10 @@ class Routes:
         return self._straighten(np.vstack([self._start, self._place(chain), goal]))
 
     def waypoints(self, goals: FloatArray, distances: FloatArray) -> FloatArray:
-        """How far each of `distances` (k,) gets on the way to each of `goals` (g, 2), as (g, k, 2).
+        """Return the points at `distances` (k,) along the route to each of `goals` (g, 2).
 
-        The routes keep to the lattice, which is much faster than `path`, and end at the node next
-        to the goal. With no route, the points are the start.
+        The result is (g, k, 2). The routes keep to the lattice, which is much faster than `path`,
+        and end at the node next to the goal. For a goal with no route, all points are the start.
         """
         reached = np.full((len(goals), len(distances)), complex(*self._start))
         for goal, (nodes, detours) in enumerate(zip(*self._detours(goals), strict=True)):
@@ -154,6 +178,7 @@ class Routes:
         return np.array(chain[::-1])
 
     def _length(self, positions: FloatArray, detours: FloatArray) -> FloatArray:
+        """Return each straight distance plus its least detour, or inf if there is no route."""
         length = np.linalg.norm(positions - self._start, axis=-1) + detours.min(axis=-1)
         free = self._roadmap.occupancy.is_free(positions, self._roadmap.radius)
         return np.where(free & (length <= self._max_distance), length, np.inf)
@@ -181,7 +206,10 @@ class Routes:
         return None
 
     def _detours(self, positions: FloatArray) -> tuple[IntArray, FloatArray]:
-        """The nodes (..., 4) round each position, and what their routes add to a straight line."""
+        """Return the four nodes round each position, and the detour to each, both (..., 4).
+
+        A detour is the metres by which a node's route is longer than the straight line to it.
+        """
         rows, columns = self._window.free.shape
         below = np.floor(self._roadmap.coordinates(positions)) - self._window.first
         corners = np.clip(below[..., None, :] + _CORNERS, 0, [columns - 1, rows - 1]).astype(int)
@@ -207,7 +235,8 @@ class Routes:
             row = np.clip(samples.imag + 1, 0, squares.shape[0] - 1).astype(int)
             column = np.clip(samples.real + 1, 0, squares.shape[1] - 1).astype(int)
             # The two ends may lie in squares that are only partly free.
-            at_end = np.minimum(np.abs(samples - places[0]), np.abs(samples - places[-1])) < 0.75
+            to_end = np.minimum(np.abs(samples - places[0]), np.abs(samples - places[-1]))
+            at_end = to_end < _END_RADIUS
             clear = np.flatnonzero((squares[row, column] | at_end).all(axis=1))
             kept.append(kept[-1] + 1 + int(clear.max(initial=0)))
         return points[corners[kept]]

@@ -9,14 +9,19 @@ import numpy as np
 from lmb_sensor_control.arrays import BoolArray, FloatArray, expand_ranges
 
 _DIRECTIONS = 2048
-"""A shadow's edge is off by at most 2 mm for each metre of range."""
+"""Directions in a table. A shadow's edge is off by at most 2 mm per metre of range."""
 
 _BODY_DEPTH = 0.3
-"""Metres that sight reaches into an obstacle: a costmap marks the near side of a person."""
+"""Metres that sight reaches into an obstacle, because a costmap marks the near side of a person as
+one. A sensor also sees this far through a thin wall."""
 
 _CACHED_TABLES = 2048
-_CAST_AT_ONCE = 8
+"""Tables of 8 kB, one for each viewpoint, beyond which the cache is emptied."""
+_VIEWPOINTS_PER_BLOCK = 8
+"""Viewpoints whose tables are cast together. More save overhead, but must share more faces."""
 
+# For each direction: |x| and y where |x| + |y| = 1, the depth of a metre along it, and the depth at
+# which it meets a face one metre away that runs along y (first half) or along x (second half).
 _turn = (np.arange(_DIRECTIONS) + 0.5) * 4 / _DIRECTIONS - 2
 _UNIT_Y = 1 - np.abs(_turn)
 _UNIT_X = 1 - np.abs(_UNIT_Y)
@@ -25,7 +30,11 @@ _DEPTH_PER_OFFSET = (1 / np.abs(np.concatenate([_UNIT_X, _UNIT_Y]))).astype(np.f
 
 
 class Sight:
-    """What can be seen past the `blocked` (rows, cols) cells of a grid."""
+    """Tells what can be seen past the `blocked` (rows, columns) cells of a grid.
+
+    The edges of the blocked cells are merged into straight *faces*. For each viewpoint, the depth
+    of the nearest face in every direction is tabulated and cached.
+    """
 
     def __init__(self, blocked: BoolArray, resolution: float) -> None:
         self._faces = _faces(blocked)
@@ -52,12 +61,12 @@ class Sight:
             return depth <= self._depths(list(rows), reach).take(slots)
 
     def _depths(self, viewpoints: list[complex], reach: float) -> np.ndarray:
-        """The tables of `viewpoints`, end to end."""
+        """Return the depth tables of `viewpoints`, joined end to end, casting those not cached."""
         if len(self._tables) > _CACHED_TABLES:
             self._tables.clear()
         new = [point for point in viewpoints if (point, reach) not in self._tables]
-        for first in range(0, len(new), _CAST_AT_ONCE):
-            part = new[first : first + _CAST_AT_ONCE]
+        for first in range(0, len(new), _VIEWPOINTS_PER_BLOCK):
+            part = new[first : first + _VIEWPOINTS_PER_BLOCK]
             points = np.array(part)
             tables = _cast(points, self._faces_near(points, reach)) + self._allowance
             self._tables.update(zip([(point, reach) for point in part], tables, strict=True))
@@ -75,6 +84,7 @@ class Sight:
 
 
 def _overlapping(faces: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
+    """Return the `faces` that overlap the box with the corners `low` and `high`, each (2,)."""
     x0, x1 = faces[:, 0], faces[:, 2]
     faces = faces[(np.maximum(x0, x1) >= low[0]) & (np.minimum(x0, x1) <= high[0])]
     y0, y1 = faces[:, 1], faces[:, 3]

@@ -8,30 +8,35 @@ from lmb_sensor_control.models.geometry import along_and_across, to_positions, w
 from lmb_sensor_control.models.measurement import Linearisation, Polar, RangeBearing, aligned
 
 SLICES = 8
-"""A new target is a mixture of so many Gaussians along its line of sight (Peach, 1995)."""
+"""Gaussians along the line of sight in the mixture for a new target (Peach, 1995). With fewer, each
+is longer, and its linearisation is worse."""
 
 _NEAREST_SLICE = 0.05
-"""Of the farthest range. The slices grow in proportion from there."""
+"""The least range at which the slices begin, as a share of the farthest. Each slice is longer than
+the last by the same factor, so they cannot begin at 0."""
 
 _NO_RANGE = 100.0
-"""The range noise that stands for no range, as a multiple of the farthest range."""
+"""The range noise that stands for no range, as a multiple of the farthest range. It is so large
+that an update learns nothing from the range."""
 
 
 class Bearing(RangeBearing):
-    """The range counts as a measurement that is even over the view, whatever the target does.
+    """The measurement model of a sensor that gives no range.
 
-    So all densities stay per metre and radian, and the clutter intensity is the usual one.
+    The missing range is treated as a measurement that is uniform over the view, wherever the target
+    is. All densities thus stay per metre and radian, and the clutter intensity is the usual one. A
+    target's range is found only from the sensor's motion, or with a second sensor.
     """
 
     ranged = False
 
     @property
     def depth(self) -> float:
-        """The span of the ranges in view."""
+        """The metres from the nearest range in view to the farthest."""
         return self.parameters.max_range - self.parameters.min_range
 
     def slices(self) -> tuple[FloatArray, FloatArray]:
-        """The middles and the lengths of the parts of a line of sight, each (SLICES,)."""
+        """Return the middles and the lengths of the line of sight's slices, each (SLICES,)."""
         near, far = self.parameters.min_range, self.parameters.max_range
         edges = np.geomspace(max(near, _NEAREST_SLICE * far), far, SLICES + 1)
         return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
@@ -60,14 +65,14 @@ class Bearing(RangeBearing):
     def innovate(
         self, pose: FloatArray, means: FloatArray, covariances: FloatArray, polar: FloatArray
     ) -> tuple[Linearisation, FloatArray]:
-        """One component: metres across the line of sight to the prediction.
+        """Linearise with one component: the metres across the line of sight to the prediction.
 
-        The scale includes the chance that the target is neither too near nor too far.
+        The scale includes the probability that the target is neither too near nor too far.
         """
         east, north = (means[:, :2] - pose[:2]).T
         ranges, direction = np.hypot(east, north) + 1e-9, np.arctan2(north, east)
         along, across = np.maximum(along_and_across(covariances, direction), 1e-18)
-        # Second order: an offset across is the less of an angle, the farther the target is.
+        # A second-order term: the angle of a sideways offset depends on the uncertain range.
         noise = ranges**2 * self.variances(ranges)[1] + along * across / (ranges**2 + along)
         near, far, std = self.parameters.min_range or -np.inf, self.parameters.max_range, along**0.5
         in_range = ndtr((far - ranges) / std) - ndtr((near - ranges) / std)
@@ -76,7 +81,7 @@ class Bearing(RangeBearing):
         return model, (ranges * wrap_angle(polar[:, 1] + pose[2] - direction))[None]
 
     def first_sight(self, pose: FloatArray, polar: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Each of `polar` is the middle of a slice."""
+        """Return a Gaussian for each of `polar` (n, 2), whose range is the middle of a slice."""
         (middles, lengths), ranges = self.slices(), polar[:, 0]
         along = (ranges * lengths[0] / middles[0] / 3) ** 2
         across = ranges**2 * self.variances(ranges)[1]

@@ -11,14 +11,18 @@ from lmb_sensor_control.models.records import View
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _ALL_ROUND = 6.28
+"""Radians from which a view is a full circle, so that a rounded 2π leaves no blind sliver."""
 
 Sector = tuple[float, float]
-"""A bearing, and the half width round it."""
+"""The bearing of a sector's centre, and its half width, in radians."""
 
 
 @dataclass(frozen=True)
 class FieldOfView:
-    """`sectors` do not touch, and the widest is first. With none, the sensor sees nothing."""
+    """The ranges and bearings that a sensor covers, in its own frame and regardless of obstacles.
+
+    The `sectors` do not touch, and the widest is first. With none, the sensor sees nothing.
+    """
 
     min_range: float
     max_range: float
@@ -41,12 +45,12 @@ class FieldOfView:
 
     @property
     def area(self) -> float:
-        """In m², and never quite zero."""
+        """The area in m². It is never quite zero, so it can be divided by."""
         return self.volume * (self.max_range + self.min_range) / 2
 
     @property
     def volume(self) -> float:
-        """The size in range and bearing, in m·rad, and never quite zero."""
+        """The size in the space of range and bearing, in m·rad. It is never quite zero."""
         return max(self.angle * (self.max_range - self.min_range), 1e-30)
 
     def in_range(self, ranges: FloatArray) -> BoolArray:
@@ -61,9 +65,11 @@ class FieldOfView:
         yaw: np.ndarray | float = 0.0,
         margin: FloatArray | float = 0.0,
     ) -> BoolArray:
-        """Whether offsets of length `ranges` lie in a sector that is `margin` wider on each side.
+        """Whether the offsets (`east`, `north`) from a sensor with this `yaw` lie in a sector.
 
-        The test is cos(bearing − centre) ≥ cos(half width), which needs no arctangent.
+        `ranges` are the offsets' lengths, which are not tested against the limits. `margin` widens
+        each sector by so many radians on both sides. The test is cos(bearing − centre) ≥ cos(half
+        width), which needs no arctangent.
         """
         inside = np.asarray(self.all_round)
         for centre, half in () if self.all_round else self.sectors:
@@ -80,7 +86,7 @@ class FieldOfView:
         return self.in_range(ranges) & self.faces(np.cos(bearings), np.sin(bearings), 1.0)
 
     def bearings(self, shares: FloatArray) -> FloatArray:
-        """The bearings that lie these `shares`, from 0 to 1, of the way through the sectors."""
+        """Map `shares` from 0 to 1 to bearings that cover the sectors evenly, as for sampling."""
         centres, halves = np.transpose(self.sectors or [(0.0, 0.0)])
         ends, along = np.cumsum(2 * halves), shares * self.angle
         sector = np.searchsorted(ends[:-1], along)
@@ -89,7 +95,7 @@ class FieldOfView:
 
 @functools.lru_cache(maxsize=256)
 def field_of_view(sensor: SensorParameters, stated: View | None = None) -> FieldOfView:
-    """The configured view, less its masked sectors, within what the sensor has `stated`."""
+    """Return the configured view without its masked sectors, cut to the one a scan `stated`."""
     near, far = sensor.min_range, sensor.max_range
     masks = np.reshape(sensor.masked_sectors, (-1, 2)).tolist()
     blind = [(start, (end - start) % math.tau) for start, end in masks]

@@ -1,4 +1,4 @@
-"""Which returns of a scan come from one target."""
+"""Groups the returns of a scan that come from one target, as a radar gives several of each."""
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -9,10 +9,12 @@ from lmb_sensor_control.arrays import FloatArray, IntArray
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _DOPPLER_SIGMAS = 3.0
-"""A difference of Doppler of so many standard deviations counts as `group_distance` does."""
+"""Standard deviations of Doppler that separate two returns as much as `group_distance` does. With
+fewer, noise splits a target. With more, targets that pass each other merge."""
 
-_CELLS = 8
-"""Returns within a cell of this part of the distance count as one, which bounds the work."""
+_CELLS_PER_DISTANCE = 8
+"""Grid cells to one `group_distance`. The returns in a cell count as one point, which bounds the
+work in a dense cloud. Coarser cells make the distance less exact."""
 
 
 def group_returns(
@@ -21,7 +23,11 @@ def group_returns(
     dopplers: FloatArray | None,
     classes: np.ndarray | None,
 ) -> IntArray:
-    """A group number from 0 for each return: those of one class that a chain of near ones joins."""
+    """Return a group number from 0 for each of the returns at `positions` (n, 2), as (n,).
+
+    This is single-linkage clustering in position and Doppler. Returns of different `classes` are
+    never grouped.
+    """
     features = [*(positions / model.group_distance).T]
     if dopplers is not None and not np.isnan(dopplers).any():
         features.append(dopplers / (_DOPPLER_SIGMAS * model.doppler_std))
@@ -29,7 +35,7 @@ def group_returns(
         features.append(2.0 * np.unique(classes, return_inverse=True)[1])
     points = np.column_stack(features)
     _, first, cell = np.unique(
-        np.floor(points * _CELLS), axis=0, return_index=True, return_inverse=True
+        np.floor(points * _CELLS_PER_DISTANCE), axis=0, return_index=True, return_inverse=True
     )
     pairs = cKDTree(points[first]).query_pairs(1.0, output_type="ndarray")
     graph = coo_matrix((np.ones(len(pairs)), pairs.T), (len(first), len(first)))

@@ -15,11 +15,12 @@ Polar = Sequence[FloatArray]
 
 
 class Linearisation(NamedTuple):
-    """A measurement of a state x as H·x + noise, in k components. The batch's axes come last.
+    """A linear measurement model, z = H·x + noise, with k independent components.
 
-    `jacobian` (k, 2, ...) is H on the position, or (k, 4, ...) with the velocity,
-    and `noise` (k, ...) holds variances. A density of
-    the components times `scale` is one per metre and radian. `ranges` is where it was made.
+    The axes of a batch of them come last. `jacobian` is H: (k, 2, ...) on the position, or (k, 4,
+    ...) on the position and the velocity. `noise` (k, ...) holds the variances. `scale` converts a
+    density of the components to one per metre and radian, the unit of the clutter intensity.
+    `ranges` is the distance from the sensor to the point of linearisation.
     """
 
     jacobian: FloatArray
@@ -50,21 +51,28 @@ class MeasurementModel(Protocol):
         """The inverse of `locate`: what the sensor sends."""
 
     def variances(self, ranges: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The variance of the located range and bearing, for targets at `ranges`."""
+        """The variances of the located range and bearing, in m² and rad², at `ranges`."""
 
     def likelihood(self, measured: Polar, ideal: Polar) -> FloatArray:
-        """g(z|x) per metre and radian, where x would give the `ideal` measurement."""
+        """The likelihood g(z|x) of `measured`, per metre and radian, if x would give `ideal`."""
 
     def tangent(self, east: FloatArray, north: FloatArray) -> Linearisation:
-        """The model near targets at these offsets from the sensor, with H a rotation."""
+        """Linearise at targets with these offsets from the sensor, before any detection is known.
+
+        The offsets are along the map's x and y, and H must be a rotation.
+        """
 
     def innovate(
         self, pose: FloatArray, means: FloatArray, covariances: FloatArray, polar: FloatArray
     ) -> tuple[Linearisation, FloatArray]:
-        """The model between Gaussians and their detections `polar`, and the residuals (k, n)."""
+        """Linearise for a Kalman update of n Gaussians, each with its detection in `polar` (n, 2).
+
+        `pose` (3,) is the sensor's, `means` is (n, d) and `covariances` is (n, d, d). Returns the
+        linear model and the residuals z − H·mean, (k, n).
+        """
 
     def first_sight(self, pose: FloatArray, polar: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The means (n, 2) and covariances (n, 2, 2) of targets that were detected only once."""
+        """The means (n, 2) and covariances (n, 2, 2) of new targets seen at `polar` (n, 2)."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,7 @@ class RangeBearing:
         return polar
 
     def variances(self, ranges: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """(σr + growth·r)², and σθ² + (σ_lateral / r)²."""
+        """Return (σr + growth·r)² for the range, and σθ² + (σ_lateral / r)² for the bearing."""
         model = self.parameters
         lateral = model.lateral_std / np.maximum(ranges, model.lateral_std + 1e-12)
         range_std = model.range_std + model.range_std_growth * ranges
@@ -107,9 +115,10 @@ class RangeBearing:
     def innovate(
         self, pose: FloatArray, means: FloatArray, covariances: FloatArray, polar: FloatArray
     ) -> tuple[Linearisation, FloatArray]:
-        """Linearise between prediction and detection, nearer the more certain of the two.
+        """Linearise between the prediction and the detection, nearer the more certain of the two.
 
-        An EKF's point, the prediction, fails once a track is as wide as it is far away.
+        An EKF linearises at the prediction, which fails once a track's uncertainty is as large as
+        its range.
         """
         ranges, bearings = polar.T
         radial, angular = self.variances(ranges)
@@ -120,7 +129,8 @@ class RangeBearing:
         distance, direction = np.sqrt(x * x + y * y), np.arctan2(y, x)
         cos, sin = np.cos(direction), np.sin(direction)
         axes = np.array([[cos, sin], [-sin, cos]])
-        # At a range within the range noise, a bearing still means that much sideways.
+        # The lever turns an angle into metres. It includes the range noise, so that it does not
+        # vanish for a target at the sensor.
         lever = np.sqrt(distance**2 + radial)
         aside, across = lever * wrap_angle(bearings + pose[2] - direction), lever**2 * angular
         # Second order: the arc of equal range bends away from its tangent.

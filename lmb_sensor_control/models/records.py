@@ -21,7 +21,10 @@ _PER_DETECTION = {
 
 @dataclass(frozen=True)
 class View:
-    """What a sensor says it covers: `width` radians anticlockwise from the bearing `start`."""
+    """What a sensor says it covers: `width` radians anticlockwise from the bearing `start`.
+
+    The ranges are in metres. A laser states its view with each scan.
+    """
 
     start: float
     width: float
@@ -36,7 +39,11 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Odometry:
-    """A robot's smooth `frame`, and the `origin` (3,) at which localisation puts it in the map."""
+    """A robot's odometry `frame`, and the pose `origin` (3,) of that frame in the map.
+
+    The origin changes only when localisation corrects the robot's pose, which tells such a jump
+    from real motion.
+    """
 
     frame: str
     origin: FloatArray
@@ -46,7 +53,7 @@ class Odometry:
 
 
 def checked_pose(pose: FloatArray, name: str) -> FloatArray:
-    """`pose` as an array (3,), or else an InputError that calls it `name`."""
+    """Return `pose` as an array (3,), or raise an InputError that calls it `name`."""
     pose = np.asarray(pose, dtype=float)
     if pose.shape != (3,) or not (np.abs(pose) <= MAX_COORDINATE).all():
         raise InputError(f"{name} must be a finite x, y and yaw within ±{MAX_COORDINATE:g}")
@@ -64,11 +71,12 @@ class Scan:
     - `scores` (count,), on any scale, is how much each detection looks like a target.
     - `classes` names what each one is; "" is unknown.
     - `covariances` (count, 2, 2) are of their x and y in the sensor's frame.
-    - `dopplers` (count,) are range rates in m/s, positive away, as the moving sensor has them.
+    - `dopplers` (count,) are range rates in m/s, positive away, and include the sensor's motion.
     - `view` narrows the configured view, and `mount` (3,) takes the place of `sensor.mount`.
     - `odometry` lets tracks follow a correction of the robot's pose.
-    - `slip` (3,) is the pose, relative to `pose`, that the sensor's true motion since its last
-      scan leads to. Tracks are carried along by it.
+    - `slip` (3,) is the error of the pose's motion since the last scan, as scan matching finds it.
+      It is the pose, relative to `pose`, at which the sensor's true motion from its last pose ends.
+      Tracks are moved to make up for it, so that drifting odometry does not give them a velocity.
     """
 
     time: float
@@ -135,9 +143,10 @@ class Scan:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The scan of `sensor_id` at `time`, and the row of its detections that fed each track.
+    """Which detection of the scan of `sensor_id` at `time` updated each reported track.
 
-    `rows` is (tracks,), with -1 for none. Of returns that were grouped, it is the most central.
+    `rows` (tracks,) holds indices into the scan's detections, with -1 for none. For returns that
+    were grouped, it is the most central one's.
     """
 
     sensor_id: str

@@ -5,8 +5,9 @@ import numpy as np
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
-_DOUBT = 0.01
-"""No score from 0 to 1 makes a detection more than about 100 times as likely, or as unlikely."""
+_SCORE_MARGIN = 0.01
+"""Added to both s and 1 − s, so that a score of 0 or 1 gives odds of about 100 to 1, and no
+certainty that later scans could not overturn."""
 
 
 def off_scale(scores: FloatArray | None) -> bool:
@@ -15,12 +16,12 @@ def off_scale(scores: FloatArray | None) -> bool:
 
 
 def score_odds(scores: FloatArray, model: SensorParameters) -> FloatArray:
-    """p(s | target) / p(s | clutter), and 1 for NaN.
+    """Return p(s | target) / p(s | clutter) for each score s, and 1 for NaN.
 
-    Without a learned curve the densities are taken to be 2s and 2(1 − s).
+    Without a learned curve in `score_knots`, the densities are taken to be 2s and 2(1 − s).
     """
     if model.score_knots:
         odds = np.exp(np.interp(scores, model.score_knots, model.score_log_odds))
     else:
-        odds = (scores + _DOUBT) / (1 + _DOUBT - scores)
+        odds = (scores + _SCORE_MARGIN) / (1 + _SCORE_MARGIN - scores)
     return np.where(np.isnan(scores), 1.0, odds)

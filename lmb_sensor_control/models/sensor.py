@@ -23,7 +23,12 @@ class Occluder(Protocol):
 
 @dataclass
 class Sensor:
-    """A sensor model. Methods take the sensor's pose, and broadcast poses against positions."""
+    """The model of one sensor, which holds no pose of its own.
+
+    Methods take the sensor's pose in the map, and broadcast poses against positions. `occluder`,
+    usually the map, blocks the line of sight. `stated_view` is the view that a scan came with,
+    which narrows the configured one.
+    """
 
     parameters: SensorParameters
     occluder: Occluder | None = None
@@ -44,7 +49,11 @@ class Sensor:
         return self.parameters.clutter_rate / self.view.volume
 
     def detection_at_range(self, ranges: FloatArray) -> FloatArray:
-        """Eq. 38, scaled by the peak probability: pD·max(0, 1 − h·max(0, r − R0))."""
+        """Return the detection probability at `ranges`, in view and with a line of sight.
+
+        It is the paper's Eq. 38 times the peak probability, pD·max(0, 1 − h·max(0, r − R0)), where
+        h is `falloff_rate` and R0 is `falloff_range`.
+        """
         model = self.parameters
         if not model.falloff_rate:
             return 0 * ranges + model.detection_probability
@@ -52,7 +61,10 @@ class Sensor:
         return model.detection_probability * np.maximum(1 - loss, 0.0)
 
     def detection_probability(self, pose: FloatArray, positions: FloatArray) -> FloatArray:
-        """pD at `positions` (..., 2) from `pose` (..., 3), hidden spells aside."""
+        """Return the detection probability at `positions` (..., 2) from `pose` (..., 3).
+
+        It is 0 out of view and behind obstacles. It does not include `hidden_fraction`.
+        """
         east, north = positions[..., 0] - pose[..., 0], positions[..., 1] - pose[..., 1]
         ranges = np.sqrt(east * east + north * north)
         facing = self.view.faces(east, north, ranges, pose[..., 2])
@@ -61,7 +73,7 @@ class Sensor:
     def detection_if_faced(
         self, pose: FloatArray, positions: FloatArray, ranges: FloatArray
     ) -> FloatArray:
-        """The part of pD that does not depend on the sensor's heading."""
+        """Return the detection probability at `positions` and `ranges`, if they were faced."""
         seen = self.view.in_range(ranges)
         if self.occluder is not None:
             reach = self.parameters.max_range
@@ -75,12 +87,12 @@ class Sensor:
         return self.occluder.line_of_sight(pose[:2], positions, self.parameters.max_range)
 
     def with_noise(self, ideal: Polar, normals: FloatArray) -> FloatArray:
-        """Measurements (..., 2) from `ideal` ones and standard `normals` (2, ...)."""
+        """Return noisy measurements (..., 2), from `ideal` ones and N(0, 1) `normals` (2, ...)."""
         radial, angular = self.measurement.variances(ideal[0])
         variances = radial * self.measurement.ranged, angular
         return np.stack([ideal[k] + np.sqrt(variances[k]) * normals[k] for k in (0, 1)], axis=-1)
 
     def clutter(self, shares: FloatArray) -> FloatArray:
-        """False measurements (n, 2), even in range and bearing, from uniform `shares` (2, n)."""
+        """Return false measurements (n, 2), uniform in view, from U(0, 1) `shares` (2, n)."""
         ranges = self.view.max_range - (self.view.max_range - self.view.min_range) * shares[0]
         return np.column_stack([ranges, self.view.bearings(shares[1])])

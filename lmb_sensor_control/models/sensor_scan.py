@@ -25,12 +25,15 @@ _PER_DETECTION = ("rows", "polar", "odds", "strong", "scores", "classes", "axes"
 
 @dataclass(frozen=True, eq=False)
 class SensorScan:
-    """The m detections in view. `outside` strong ones more were out of view.
+    """The m detections of a scan that are usable and in view, prepared for the filter.
 
-    `rows` (m,) are their numbers in the `Scan`, and `polar` (m, 2) has bearings in [-π, π].
-    `odds` (m,) is how much likelier each one's score is for a target than for clutter. Only the
-    `strong` ones (m,) may start a track or feed a tentative one. `axes` (m, 3) are of their own
-    covariances. `speeds` come from the `dopplers`, once the sensor's velocity is known.
+    - `rows` (m,) are their indices in the `Scan`.
+    - `polar` (m, 2) holds their ranges, and their bearings in [-π, π].
+    - `odds` (m,) is how much likelier each one's score is for a target than for clutter.
+    - `strong` (m,) marks those that reach `birth.min_score`. Only they may start a track or update
+      a tentative one. `outside` counts the strong detections that were out of view.
+    - `axes` (m, 3) are the principal axes of their own covariances, as in `own_noise`.
+    - `speeds` are made from the `dopplers` (m,) once the sensor's velocity is known.
     """
 
     sensor: Sensor
@@ -50,9 +53,11 @@ class SensorScan:
     def of(
         cls, scan: Scan, sensor: Sensor, min_score: float = 0.0, on_scale: bool = True
     ) -> "SensorScan":
-        """The usable detections, grouped, and sorted so that their order does not matter.
+        """Select a scan's detections, sort them so that their order does not matter, and group
+        them.
 
-        Scores need a learned curve, unless the sensor's have all been `on_scale`: from 0 to 1.
+        `on_scale` says that this sensor's earlier scores were all from 0 to 1. Scores on any other
+        scale are not compared with `min_score`, and count only through a learned curve.
         """
         model, ranged, usable = sensor.parameters, sensor.measurement.ranged, scan.usable()
         if not ranged:
@@ -91,9 +96,9 @@ class SensorScan:
 
     @property
     def places(self) -> tuple[FloatArray, FloatArray]:
-        """Where each detection may be: k ranges and bearings (m·k, 2), and their shares (k,).
+        """Where each detection's target may be: k ranges and bearings (m·k, 2), and weights (k,).
 
-        k is 1 unless the sensor gives no range.
+        k is 1, unless the sensor gives no range. The places are then slices of the line of sight.
         """
         model = self.sensor.measurement
         if not isinstance(model, Bearing):
@@ -114,13 +119,16 @@ class SensorScan:
 
     @property
     def widest_noise(self) -> float:
-        """The largest variance that any detection states."""
+        """The largest variance in m² that any detection states for itself, or 0 if none does."""
         return 0.0 if self.axes is None else float(np.nanmax(self.axes[:, 1], initial=0.0))
 
     def innovate(
         self, chosen: IntArray, means: FloatArray, covariances: FloatArray
     ) -> tuple[Linearisation, FloatArray]:
-        """The model between n Gaussians and their `chosen` detections, and the residuals."""
+        """Linearise for a Kalman update of n Gaussians, each with its detection in `chosen` (n,).
+
+        This is `MeasurementModel.innovate`, with the detections' own covariances and Doppler.
+        """
         polar = self.polar[chosen]
         model, residuals = self.sensor.measurement.innovate(self.pose, means, covariances, polar)
         if self.axes is not None:
@@ -138,9 +146,10 @@ class SensorScan:
     def likelihood(
         self, chosen: IntArray, states: FloatArray, tracks: IntArray, ideal: Polar
     ) -> FloatArray:
-        """g(z|x) (n, particles) of the `chosen` detections for the `states` of n `tracks`.
+        """Return g(z|x) (n, particles) for n pairs of a `chosen` detection and one of `tracks`.
 
-        `ideal` holds the ranges and bearings of all the states.
+        `states` (all tracks, particles, d) are the particles, and `ideal` holds their ranges and
+        bearings.
         """
         measured = list(self.polar[chosen].T[..., None])
         fit = self.sensor.measurement.likelihood(measured, [part[tracks] for part in ideal])
@@ -158,7 +167,10 @@ class SensorScan:
         return fit
 
     def first_sight(self, places: IntArray) -> tuple[FloatArray, FloatArray]:
-        """The means (n, 2) and covariances (n, 2, 2) of new targets at the chosen `places`."""
+        """Return the means (n, 2) and covariances (n, 2, 2) of new targets.
+
+        The argument `places` (n,) holds indices into the property of that name.
+        """
         means, spreads = self.sensor.measurement.first_sight(self.pose, self.places[0][places])
         if self.axes is not None:
             axes = self.axes[places]
@@ -166,7 +178,11 @@ class SensorScan:
         return means, spreads
 
     def _grouped(self) -> "SensorScan":
-        """Each group as its most central return, with their mean place and speed and best score."""
+        """Merge each group of returns into one detection.
+
+        It has their mean position and Doppler, their best score, and all else from the most
+        central.
+        """
         group = group_returns(self.sensor.parameters, self.positions, self.dopplers, self.classes)
         sizes = np.bincount(group)
         centres = group_sum(group, self.positions, len(sizes)) / sizes[:, None]
@@ -185,7 +201,10 @@ class SensorScan:
 
 
 def count_unusable(scan: Scan, model: SensorParameters) -> int:
-    """How many detections are malformed. Beside others with a range, one without is too."""
+    """Count a scan's malformed detections.
+
+    One with no range is malformed if others in the scan have one, unless the model is `bearing`.
+    """
     usable = scan.usable()
     if model.model == "bearing" or not usable.any():
         usable = usable | scan.bearing_only()
