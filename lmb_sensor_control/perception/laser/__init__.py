@@ -23,6 +23,7 @@ These terms are used throughout:
 
 Points are mostly complex numbers, x + iy, so that a rotation is a product.
 
-Thresholds and weights are not derived, unless their text says so. They were tuned together on the
-recordings that docs/laser.md lists, so measure a change with benchmarks/laser.py.
+The thresholds and weights were tuned together on the recordings that docs/laser.md lists. The text
+beside each says what it trades off, and not that its value is the best. Measure a change with
+benchmarks/laser.py.
 """

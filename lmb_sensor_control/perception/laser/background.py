@@ -26,7 +26,7 @@ _NO_RETURN = 1e6
 """Metres that stand in a range image for a beam with no return. 0 stands for no beam."""
 
 _SLOTS = 20
-"""Sweeps that are stored. The time to process a sweep grows in proportion."""
+"""Sweeps that are stored. More give steadier votes, and each of them costs time."""
 _STORE_PERIOD = 0.09
 """The least seconds between stored sweeps, so that a fast laser does not fill the slots within a
 moment. It is just short of the period of a 10 Hz laser, whose every sweep is stored."""

@@ -113,9 +113,8 @@ class BodyHistory:
         """
         rows = background.rows(self._stored["slot"])
         recent = (rows >= 0) & (background.ages()[rows] < _HEADING_TIME)
-        walkers = self._stored.compress(
-            recent & (np.abs(self._stored["velocity"]) > _WALKING_SPEED)
-        )
+        walking = np.abs(self._stored["velocity"]) > _WALKING_SPEED
+        walkers = self._stored.compress(recent & walking)
         near = np.abs(places[:, None] - walkers["centre"]) < _HEADING_RADIUS
         # The angles are doubled for the mean, so that opposite directions give the same axis.
         axes = near @ np.exp(2j * np.angle(walkers["velocity"]))
@@ -174,21 +173,17 @@ class MotionEvidence:
         is `moving`. Both arguments are (bodies,).
         """
         earlier, ages = self._earlier, self._ages
-        to_predicted = np.abs(
-            self._displacements - earlier["velocity"] * np.minimum(ages, _PREDICTION_TIME)
-        )
+        predicted = earlier["velocity"] * np.minimum(ages, _PREDICTION_TIME)
+        to_predicted = np.abs(self._displacements - predicted)
         to_static = self._distances[:, earlier["walked"] == -np.inf].min(axis=1, initial=np.inf)
         to_static[on_furniture] = 0
-        same = (
-            np.minimum(self._distances, to_predicted)
-            < np.minimum(_SAME_BODY_DISTANCE, to_static + _STILL_DISTANCE)[:, None]
-        )
+        limit = np.minimum(_SAME_BODY_DISTANCE, to_static + _STILL_DISTANCE)
+        same = np.minimum(self._distances, to_predicted) < limit[:, None]
         same &= to_predicted == to_predicted.min(axis=0, initial=np.inf)
         went_on = (to_predicted[moving] < _SUCCESSOR_DISTANCE).any(axis=0)
         same &= ~went_on | moving[:, None] | (self._distances < _STILL_DISTANCE)
-        stood = (self._now_empty <= _NO_RETURN_WEIGHT) & (
-            np.abs(earlier["velocity"]) < _WALKING_SPEED
-        )
+        slow = np.abs(earlier["velocity"]) < _WALKING_SPEED
+        stood = slow & (self._now_empty <= _NO_RETURN_WEIGHT)
         same &= (ages < _RECENT_TIME) | (stood & (self._distances < _STANDING_DISTANCE))
         return np.where(same, earlier["walked"], -np.inf).max(axis=1, initial=-np.inf)
 
@@ -229,9 +224,8 @@ class MotionEvidence:
         was_empty = self._bodies.mean_over_samples(_emptiness(votes)).T[:, rows]
         was_hit = self._bodies.mean_over_samples(votes.hit).T[:, rows]
         in_reach = (self._distances < _MAX_SPEED * ages + _MIN_DISPLACEMENT) & (ages <= _TRAIL_TIME)
-        evidence = (earlier["openness"] + was_empty + self._now_empty) * (
-            1 - np.maximum(was_hit, self._now_hit)
-        )
+        evidence = earlier["openness"] + was_empty + self._now_empty
+        evidence *= 1 - np.maximum(was_hit, self._now_hit)
         evidence *= (
             in_reach
             * (self._distances > _MIN_DISPLACEMENT + _DRIFT * laser_speed * ages)
@@ -241,24 +235,18 @@ class MotionEvidence:
         evidence *= 1 - _STILLNESS_DISCOUNT * earlier["stillness"]
         # An earlier body whose velocity leads clearly to another body gives this one no evidence.
         off = np.abs(self._displacements - earlier["velocity"] * ages)
-        evidence *= (earlier["velocity"] == 0) | (
-            off < off.min(axis=0, initial=np.inf) + _SUCCESSOR_DISTANCE
-        )
+        may_follow = off < off.min(axis=0, initial=np.inf) + _SUCCESSOR_DISTANCE
+        evidence *= (earlier["velocity"] == 0) | may_follow
 
         strengths, velocities = np.zeros(len(wanted)), np.zeros(len(wanted), dtype=complex)
-        tolerance, gaps = (
-            _TRAIL_TOLERANCE + _TRAIL_TOLERANCE_RATE * ages,
-            _GAP_COST * self._spans[rows],
-        )
+        tolerance = _TRAIL_TOLERANCE + _TRAIL_TOLERANCE_RATE * ages
+        gaps = _GAP_COST * self._spans[rows]
         costs = _GAP_COST * self._spans.cumsum()[rows]
         for body in where_true(_best_by_sweep(evidence, rows).sum(axis=1) > np.maximum(wanted, 0)):
             near = where_true(in_reach[body])
             firsts = where_true(run_starts(rows[near]))
-            displacements, values, times = (
-                self._displacements[body][near],
-                evidence[body][near],
-                ages[near],
-            )
+            displacements = self._displacements[body][near]
+            values, times = evidence[body][near], ages[near]
             tried = (displacements / times)[values > 0][:_MAX_VELOCITIES]
             misfit = np.abs(displacements - tried[:, None] * times) / tolerance[near]
             gains = np.maximum(1 - misfit**2, 0) * (values + gaps[near])
