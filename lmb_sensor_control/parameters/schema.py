@@ -104,7 +104,8 @@ def retired_parameter(default: Any, unit: str, replacement: str, **rules: Any) -
     also on a running node, and those who change it from its default are told the `replacement`.
     Two groups that differ only in retired parameters are equal, so that nothing is rebuilt.
     """
-    definition = Definition(default, unit, replacement, **rules | {"live": True}, retired=True)
+    rules.update(live=True, retired=True)
+    definition = Definition(default, unit, replacement, **rules)
     return dataclasses.field(default=default, compare=False, metadata={"definition": definition})
 
 
