@@ -11,7 +11,8 @@ INTRODUCTION = """\
 
 Set them in a [parameter file](files.md#parameter-files), with `--set name=value` on the
 [command line](command-line.md), or as ROS parameters of a node. A running node can change all but
-those marked †. `NAME` is a name of your choice.
+those marked †. `NAME` is a name of your choice. Equation numbers are those of
+[the paper](method.md).
 
 This page is generated: `python -m docs.generate_parameters`.
 

@@ -165,7 +165,7 @@ def _bases(collection: str, member: str) -> list[str]:
 
 
 def _split(name: str) -> tuple[str, str, str]:
-    """The group, the member of a collection (or an empty string), and the field."""
+    """A dotted name's group, its member of a collection (or an empty string), and its field."""
     prefix, _, rest = name.partition(".")
     member, _, field = rest.rpartition(".")
     return prefix, member, field

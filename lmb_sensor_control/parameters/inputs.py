@@ -10,19 +10,33 @@ class InputParameters:
     """Where scans come from, and how each is placed in the map."""
 
     detection_topics: tuple[str, ...] = parameter(
-        ("detections",), "", "Topics of type lmb_sensor_control/DetectionArray.", live=False
+        ("detections",),
+        "",
+        "The tracker reads `lmb_sensor_control/DetectionArray` messages from these topics.",
+        live=False,
     )
     pose_array_topics: tuple[str, ...] = parameter(
-        (), "", "Topics of type geometry_msgs/PoseArray, one pose for each detection.", live=False
+        (),
+        "",
+        "The tracker reads `geometry_msgs/PoseArray` messages from these topics. Each pose is one "
+        "detection.",
+        live=False,
     )
     radar_topics: tuple[str, ...] = parameter(
-        (), "", "Topics of type radar_msgs/RadarScan.", live=False
+        (), "", "The tracker reads `radar_msgs/RadarScan` messages from these topics.", live=False
     )
     detection_3d_topics: tuple[str, ...] = parameter(
-        (), "", "Topics of type vision_msgs/Detection3DArray.", live=False
+        (),
+        "",
+        "The tracker reads `vision_msgs/Detection3DArray` messages from these topics.",
+        live=False,
     )
     point_cloud_topics: tuple[str, ...] = parameter(
-        (), "", "Topics of type sensor_msgs/PointCloud2, one point for each return.", live=False
+        (),
+        "",
+        "The tracker reads `sensor_msgs/PointCloud2` messages from these topics. Each point is one "
+        "return.",
+        live=False,
     )
     doppler_fields: tuple[str, ...] = parameter(
         (
@@ -30,43 +44,58 @@ class InputParameters:
             *("v_doppler_mps", "radar_relative_radial_velocity"),
         ),
         "",
-        "The first of these that a point cloud or a RadarScan has is the Doppler, in m/s.",
+        "The names of the fields that may hold the Doppler speed, in m/s. The first of them that a "
+        "point cloud or a RadarScan has is used.",
     )
     doppler_positive: str = parameter(
-        "away", "", "The motion that those fields count as positive.", choices=("away", "toward")
+        "away",
+        "",
+        "Whether a positive value in the Doppler field means motion away from the sensor or toward "
+        "it.",
+        choices=("away", "toward"),
     )
     score_fields: tuple[str, ...] = parameter(
         ("score", "confidence", "snr", "snr_db", "signal_to_noise_ratio", "intensity", "power"),
         "",
-        "The same for the score. Add `amplitude` for a RadarScan.",
+        "The names of the fields that may hold a detection's score. The first of them that a point "
+        "cloud has is used. Add `amplitude` to use that of a RadarScan.",
     )
     csv_frame: str = parameter(
         "sensor",
         "",
-        "The frame of a detections file's `x` and `y`, and of the covariances beside them.",
+        "The frame in which a detections file gives its `x` and `y` columns, and the covariances "
+        "beside them.",
         choices=("sensor", "map"),
     )
     pose_source: str = parameter(
         "tf",
         "",
-        "Where the sensor's pose comes from. `odometry` is the topic `odom` plus `sensor.mount`. "
-        "`message` is the pose in a DetectionArray; any other type then comes from a sensor that "
-        "is fixed at `sensor.mount` in the map.",
+        "Where the nodes get the sensor's pose. `tf` looks it up in tf. `odometry` takes the "
+        "base's pose from the topic `odom`, and adds `sensor.mount`. `message` takes the pose in a "
+        "DetectionArray; a message of any other type then comes from a sensor that is fixed at "
+        "`sensor.mount` in the map.",
         choices=("tf", "odometry", "message"),
         live=False,
     )
     sensor_frame: str = parameter(
         "",
         "",
-        "The sensor's tf frame, for positions that are given in another. Empty: their own frame.",
+        "The sensor's tf frame, for messages that give their positions in another frame. If this "
+        "is empty, the sensor is at the origin of the message's frame.",
     )
     pose_timeout: float = parameter(
-        0.3, "s", "How long a scan waits for the pose at its stamp.", at_least=0, at_most=60
+        0.3,
+        "s",
+        "A scan waits this long for the pose at its stamp, and is then dropped. Raise it if tf or "
+        "odometry arrives late.",
+        at_least=0,
+        at_most=60,
     )
     queue_size: int = parameter(
         10,
         "",
-        "Scans of one topic that may wait. Beyond that the oldest is dropped.",
+        "The number of scans of one topic that may wait to be processed. Beyond that the oldest is "
+        "dropped. Raise it to lose fewer scans in a burst, at the price of delay.",
         at_least=1,
         at_most=1000,
         live=False,
@@ -74,6 +103,7 @@ class InputParameters:
     timeout: float = parameter(
         2.0,
         "s",
-        "Input older than this is stale: diagnostics say so, and the planner holds.",
+        "Input that is older than this is stale: the diagnostics say so, and the planner sends no "
+        "goals. Raise it for a sensor that sends scans less often.",
         above=0,
     )

@@ -128,7 +128,7 @@ def _show(value: object) -> str:
 
 
 def _as_list(value: object) -> list[object]:
-    """ROS cannot pass an empty list, so an empty string stands for one, and text is split."""
+    """The items of a list. Text is split at commas; "" stands for [], which ROS cannot pass."""
     if isinstance(value, str):
         return [item.strip() for item in value.strip("[] ").split(",") if item.strip()]
     if isinstance(value, typing.Sequence | np.ndarray):

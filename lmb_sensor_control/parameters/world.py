@@ -11,24 +11,36 @@ _ON_EARTH = {"at_least": -MAX_COORDINATE, "at_most": MAX_COORDINATE}
 
 @dataclass(frozen=True)
 class MapParameters:
-    """The obstacles, and the area that matters."""
+    """The obstacles, and the area in which the robot works."""
 
-    file: str = parameter("", "", "A Nav2 map: the YAML file that names its image.", live=False)
+    file: str = parameter(
+        "",
+        "",
+        "The path of a Nav2 map, which is the YAML file that names the map's image.",
+        live=False,
+    )
     boxes: tuple[float, ...] = parameter(
         (),
         "m",
-        "Rectangular obstacles, in place of `file`: xmin, ymin, xmax, ymax for each.",
+        "Rectangular obstacles that make a map in place of `file`. Give xmin, ymin, xmax and ymax "
+        "for each.",
         multiple_of=4,
         live=False,
         **_ON_EARTH,
     )
     resolution: float = parameter(
-        0.1, "m", "Cell size of the map made from `boxes`.", at_least=1e-3, live=False
+        0.1,
+        "m",
+        "The cell size of the map that is made from `boxes`. Raise it for a coarser map that is "
+        "faster to use.",
+        at_least=1e-3,
+        live=False,
     )
     workspace: tuple[float, ...] = parameter(
         (),
         "m",
-        "Corners x, y of the polygon that holds the goals and the search. Empty: anywhere.",
+        "The corners of the polygon that goals and the search stay inside, as x, y, x, y and so "
+        "on. If the list is empty, they may be anywhere.",
         multiple_of=2,
         live=False,
         **_ON_EARTH,
@@ -36,16 +48,17 @@ class MapParameters:
     occupied_threshold: int = parameter(
         65,
         "",
-        "A cell of this value or more is an obstacle. A Nav2 costmap, which is recognised by its "
-        "inscribed cells, has obstacles at 100 only.",
+        "A cell of the occupancy map is an obstacle if its value is this or more. Raise it to take "
+        "doubtful cells as free. A Nav2 costmap, which is recognised by its inscribed cells, has "
+        "obstacles only at 100.",
         at_least=1,
         at_most=100,
     )
     occlusion: bool = parameter(
         True,
         "",
-        "The tracker and the planner know that obstacles block the view. In the simulator they "
-        "always block it.",
+        "If true, the tracker and the planner know that obstacles block the view. In the simulator "
+        "they always block it.",
     )
 
     def __post_init__(self) -> None:
@@ -65,61 +78,102 @@ class MapParameters:
 
 @dataclass(frozen=True)
 class SearchParameters:
-    """The grid of expected undetected targets, over the workspace or else the map."""
+    """The search grid, which holds the expected number of targets in each cell that no sensor has
+    detected yet.
+
+    It covers the workspace, or else the map.
+    """
 
     enabled: bool = parameter(
-        False, "", "Keep the grid, and use it for births and in the planner's cost.", live=False
+        False,
+        "",
+        "If true, the tracker keeps the grid and starts tracks by it, and the planner also "
+        "searches for undetected targets.",
+        live=False,
     )
-    resolution: float = parameter(0.5, "m", "Cell size.", at_least=1e-3, live=False)
+    resolution: float = parameter(
+        0.5,
+        "m",
+        "The cell size of the grid. Raise it to save time in a large area.",
+        at_least=1e-3,
+        live=False,
+    )
     initial_count: float = parameter(
-        2.0, "", "Targets expected in the whole area at the start.", at_least=0
+        2.0,
+        "",
+        "The expected number of targets in the whole area at the start. Raise it to make the robot "
+        "search more at first.",
+        at_least=0,
     )
-    birth_rate: float = parameter(0.1, "1/s", "New targets in the whole area.", at_least=0)
+    birth_rate: float = parameter(
+        0.1,
+        "1/s",
+        "The expected number of new targets per second in the whole area. Raise it to make the "
+        "robot return sooner to places that it has searched.",
+        at_least=0,
+    )
     entrances: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 where targets come in or turn up again, each equally "
-        "often. Empty: anywhere.",
+        "The line segments at which targets come in or turn up again, each equally often. Give x1, "
+        "y1, x2 and y2 for each. If the list is empty, targets appear anywhere.",
         multiple_of=4,
         **_ON_EARTH,
     )
     learn: bool = parameter(
         False,
         "",
-        "Learn where targets turn up, allowing for where the sensors have looked.",
+        "If true, the tracker learns where targets turn up, allowing for where the sensors have "
+        "looked.",
         live=False,
     )
     diffusion: float = parameter(
         0.5,
         "m²/s",
-        "How fast unseen targets spread: half their squared speed, times the time for which they "
-        "hold a course.",
+        "How fast undetected targets spread over the grid: half their squared speed, times the "
+        "time for which they hold a course. Raise it to make searched places fill up again sooner "
+        "from their surroundings.",
         at_least=0,
     )
 
 
 @dataclass(frozen=True)
 class WalkingParameters:
-    """What the tracker expects of people who walk from place to place on the map."""
+    """What the tracker expects of people who walk from place to place on the map.
+
+    It uses this to predict tracks that are out of sight.
+    """
 
     enabled: bool = parameter(
         False,
         "",
-        "A track that is out of sight follows the routes round the obstacles. It needs a map and "
-        "`lmb-gaussian`.",
+        "If true, a track that is out of sight is predicted along the routes round the obstacles. "
+        "This needs a map and the filter `lmb-gaussian`.",
         live=False,
     )
     speed: float = parameter(
-        1.2, "m/s", "Usual walking speed.", at_least=0.1, at_most=100, live=False
+        1.2,
+        "m/s",
+        "The speed at which people usually walk. Raise it to move unseen tracks along their routes "
+        "faster.",
+        at_least=0.1,
+        at_most=100,
+        live=False,
     )
     clearance: float = parameter(
-        0.4, "m", "Distance that people keep from obstacles.", at_least=0.1, at_most=10, live=False
+        0.4,
+        "m",
+        "The distance that people keep from obstacles. Raise it to make the routes round corners "
+        "wider.",
+        at_least=0.1,
+        at_most=10,
+        live=False,
     )
     doors: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 where people come in and leave, each equally often. Empty: "
-        "they stay.",
+        "The line segments at which people come in and leave, each equally often. Give x1, y1, x2 "
+        "and y2 for each. If the list is empty, people never leave.",
         multiple_of=4,
         live=False,
         **_ON_EARTH,
@@ -127,37 +181,75 @@ class WalkingParameters:
     stops: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 along which people pause, each equally often. Empty: "
-        "anywhere.",
+        "The line segments along which people pause, each equally often. Give x1, y1, x2 and y2 "
+        "for each. If the list is empty, people pause anywhere.",
         multiple_of=4,
         live=False,
         **_ON_EARTH,
     )
     stop_count: float = parameter(
-        1.0, "", "Mean number of pauses between two doors.", at_least=0, at_most=100, live=False
+        1.0,
+        "",
+        "The mean number of pauses that a person makes between coming in and leaving. Raise it to "
+        "expect people to stay longer.",
+        at_least=0,
+        at_most=100,
+        live=False,
     )
     stop_time: float = parameter(
-        5.0, "s", "Mean length of a pause.", above=0, at_most=3600, live=False
+        5.0,
+        "s",
+        "The mean length of a pause. Raise it to expect an unseen person to stay at a stop for "
+        "longer.",
+        above=0,
+        at_most=3600,
+        live=False,
     )
 
 
 @dataclass(frozen=True)
 class WorldParameters:
-    """The simulator's clock, its platforms and its walkers."""
+    """The simulator's clock, and the random people who walk through its world."""
 
-    seed: int = parameter(0, "", "Seed of the targets and the detections.", at_least=0, live=False)
-    scan_period: float = parameter(1.0, "s", "Time between scans.", at_least=1e-3, live=False)
-    duration: float = parameter(50.0, "s", "Time of the last scan.", above=0, live=False)
+    seed: int = parameter(
+        0,
+        "",
+        "The seed of the simulated targets and detections. The same seed repeats a run.",
+        at_least=0,
+        live=False,
+    )
+    scan_period: float = parameter(
+        1.0, "s", "The time between two simulated scans.", at_least=1e-3, live=False
+    )
+    duration: float = parameter(
+        50.0,
+        "s",
+        "The length of the simulation, which is the time of its last scan.",
+        above=0,
+        live=False,
+    )
     walker_rate: float = parameter(
-        0.0, "1/s", "People who come in through the doors.", at_least=0, at_most=100, live=False
+        0.0,
+        "1/s",
+        "The mean number of people who come in through the doors each second. Raise it for a "
+        "denser crowd.",
+        at_least=0,
+        at_most=100,
+        live=False,
     )
     walker_speed: float = parameter(
-        1.2, "m/s", "Their mean speed.", at_least=0.01, at_most=100, live=False
+        1.2,
+        "m/s",
+        "The mean speed at which those people walk.",
+        at_least=0.01,
+        at_most=100,
+        live=False,
     )
     doors: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 where people come in and leave.",
+        "The line segments at which simulated people come in and leave. Give x1, y1, x2 and y2 for "
+        "each.",
         multiple_of=4,
         live=False,
         **_ON_EARTH,
@@ -165,16 +257,27 @@ class WorldParameters:
     stops: tuple[float, ...] = parameter(
         (),
         "m",
-        "Line segments x1, y1, x2, y2 along which people pause.",
+        "The line segments along which simulated people pause. Give x1, y1, x2 and y2 for each.",
         multiple_of=4,
         live=False,
         **_ON_EARTH,
     )
     stop_count: float = parameter(
-        1.0, "", "Mean number of pauses in one visit.", at_least=0, at_most=100, live=False
+        1.0,
+        "",
+        "The mean number of pauses that a simulated person makes in one visit. Raise it to make "
+        "people stay longer.",
+        at_least=0,
+        at_most=100,
+        live=False,
     )
     stop_time: float = parameter(
-        5.0, "s", "Mean length of a pause.", above=0, at_most=3600, live=False
+        5.0,
+        "s",
+        "The mean length of a simulated person's pause.",
+        above=0,
+        at_most=3600,
+        live=False,
     )
 
     def __post_init__(self) -> None:
@@ -186,25 +289,34 @@ class WorldParameters:
 
 @dataclass(frozen=True)
 class ScoreParameters:
-    """How runs are scored."""
+    """How tracks are scored against the truth."""
 
-    cutoff: float = parameter(100.0, "m", "Cutoff distance of OSPA and GOSPA.", above=0)
+    cutoff: float = parameter(
+        100.0,
+        "m",
+        "The cutoff distance of the OSPA and GOSPA metrics. A track farther than this from a "
+        "target does not count as its track. Raise it to make missed and false targets cost more, "
+        "compared with position errors.",
+        above=0,
+    )
 
 
 @dataclass(frozen=True)
 class TargetParameters:
-    """A scripted target of the simulator. It follows the turn model without noise."""
+    """A scripted target of the simulator. It keeps its speed and turn rate, without noise."""
 
     state: tuple[float, ...] = parameter(
         (0.0,) * 5,
         "m, m, m/s, m/s, rad/s",
-        "State at `birth_time`: x, y, vx, vy, turn rate.",
+        "The target's state at `birth_time`, as x, y, vx, vy and turn rate.",
         length=5,
         live=False,
         **_ON_EARTH,
     )
-    birth_time: float = parameter(0.0, "s", "First time at which it exists.", live=False)
-    death_time: float = parameter(1e9, "s", "Last time at which it exists.", live=False)
+    birth_time: float = parameter(
+        0.0, "s", "The first time at which the target exists.", live=False
+    )
+    death_time: float = parameter(1e9, "s", "The last time at which the target exists.", live=False)
 
     def __post_init__(self) -> None:
         if self.death_time < self.birth_time:
@@ -213,12 +325,12 @@ class TargetParameters:
 
 @dataclass(frozen=True)
 class RobotParameters:
-    """A robot. Its name is also the id of its sensor."""
+    """A robot. Its name is also the id of its sensor, and two or more robots make a team."""
 
     start: tuple[float, ...] = parameter(
         (0.0, 0.0, 0.0),
         "m, m, rad",
-        "Pose of its base when a simulation starts: x, y, yaw.",
+        "The pose of the robot's base when a simulation starts, as x, y and yaw.",
         length=3,
         live=False,
         **_ON_EARTH,

@@ -19,7 +19,7 @@ from lmb_sensor_control.parameters.config import Config, find_definition
 from lmb_sensor_control.parameters.schema import Definition
 
 MAX_BASES = 10
-"""Files in a chain of `scenario` bases."""
+"""The most files in a chain in which each names the next as its base `scenario`."""
 
 # Not resolved: with `colcon build --symlink-install` either end of the link has the folder.
 _SCENARIOS = Path(__file__).parents[2] / "scenarios"
@@ -28,19 +28,22 @@ logger = logging.getLogger(__name__)
 
 
 def scenario_names() -> list[str]:
-    """The built-in scenarios."""
+    """The names of the built-in scenarios, sorted."""
     return sorted(path.stem for path in _SCENARIOS.glob("*.yaml"))
 
 
 def definition_of(name: str) -> Definition:
-    """That of a parameter, or of `scenario`, which only files and nodes have."""
-    about = "A built-in scenario or a file. It gives the values that no other parameter sets."
+    """The definition of a parameter, or of `scenario`, which files and nodes have but no Config."""
+    about = "A built-in scenario or a parameter file, which gives every value not set otherwise."
     scenario = Definition("", "", about, live=False, kind=str)
     return scenario if name == "scenario" else find_definition(name)
 
 
 def read_values(source: PathLike, node: str | None = None) -> dict[str, Any]:
-    """The checked values of a file or scenario and its bases; for one `node`, by its full name."""
+    """The checked values of a file or scenario and its bases, by dotted name.
+
+    If `node` is a node's full name, only the sections that address that node are used.
+    """
     return {name: setting.value for name, setting in _read(source, node)[0].items()}
 
 
@@ -66,14 +69,18 @@ def load_config(
 
 
 def config_files(source: PathLike) -> list[Path]:
-    """The file of `source`, and those of its bases. No node is meant, so none can disagree."""
+    """The path of the file or scenario `source`, and the paths of its bases."""
+    # Reading for a node without a name avoids the error for two nodes that disagree.
     return _read(source, "")[1]
 
 
 def _read(
     source: PathLike, node: str | None, without: Collection[str] = (), chain: tuple[Path, ...] = ()
 ) -> tuple[dict[str, Setting], list[Path]]:
-    """The settings for `node` or for all nodes, and the files read. `chain` led to this file."""
+    """The settings for `node`, or for all nodes if it is None, and the files that were read.
+
+    `chain` lists the files whose `scenario` led to this one.
+    """
     path = _locate(source, chain[-1].parent if chain else Path())
     if any(path.samefile(earlier) for earlier in chain) or len(chain) >= MAX_BASES:
         raise InputError(f"the bases go round in a circle, or through more than {MAX_BASES} files")
@@ -118,7 +125,11 @@ def _checked(one: Setting) -> Setting:
 
 
 def _for_all_nodes(settings: list[Setting]) -> dict[str, Setting]:
-    """Of two sections that reach the same node, the later wins. Different nodes must agree."""
+    """One setting for each name, for the command line, which stands in for all nodes at once.
+
+    Of two sections that address the same node, the later wins. Sections of different nodes that
+    give different values raise an InputError.
+    """
     standing: dict[str, list[Setting]] = {}
     for new in settings:
         standing[new.name] = [new] + [

@@ -27,7 +27,11 @@ logger = logging.getLogger(__name__)
 
 
 class Setting(NamedTuple):
-    """A parameter's value, its `file:line`, its section, and that section without a namespace."""
+    """One parameter as a file sets it.
+
+    `place` is its `file:line`. `section` is the node name or pattern that it stands under, such as
+    `/**/tracker`, and `node` is the last part of that.
+    """
 
     name: str
     value: Any
@@ -65,7 +69,10 @@ def read_sections(path: Path) -> Sections:
 
 
 def ours(sections: Sections) -> Sections:
-    """Without ROS's own parameters and other packages' nodes. A renamed node is told by content."""
+    """The sections of this package's nodes, without the parameters that ROS itself owns.
+
+    A section with an unknown node name counts as ours if at least half of its parameters are.
+    """
     kept = {}
     for section, settings in sections.items():
         found = {name: one for name, one in settings.items() if not name.startswith(OWNED_BY_ROS)}
@@ -83,7 +90,10 @@ def addresses(section: str, node: str) -> bool:
 
 
 def warnings_for(node: str | None, path: Path, sections: Sections) -> Iterator[str]:
-    """What seems to be set in vain, for the node with this full name or for the command line."""
+    """Warnings for a file that sets nothing of ours, or whose sections seem to miss their node.
+
+    `node` is the full name of the node that reads the file, or None for the command line.
+    """
     firsts = [next(iter(settings.values())) for settings in ours(sections).values()]
     if not firsts:
         yield f"{path} sets no parameter of lmb_sensor_control"
@@ -107,7 +117,7 @@ def _kind(name: str) -> type | None:
 
 
 def _leaves(mapping: yaml.Node, parents: tuple[str, ...]) -> Iterator[tuple[Any, Any, yaml.Node]]:
-    """The names down to each value, and the nodes of its key and itself."""
+    """Yield for each value the keys that lead to it, its last key's YAML node, and its own."""
     for key, value in mapping.value:
         keys = (*parents, key.value.strip())
         is_branch = isinstance(value, yaml.MappingNode)
@@ -115,7 +125,11 @@ def _leaves(mapping: yaml.Node, parents: tuple[str, ...]) -> Iterator[tuple[Any,
 
 
 def _value(path: Path, name: str, node: yaml.Node) -> Any:
-    """The text as it was typed, for the schema to read: `010` is not octal, nor `1:30` ninety."""
+    """A value as the text that was typed, which the schema then converts.
+
+    YAML's own conversion would read `010` as octal, and `1:30` as ninety. `map.file` is made
+    absolute here, because it is relative to the file that names it.
+    """
     if isinstance(node, yaml.SequenceNode):
         items = [item.value for item in node.value if isinstance(item, yaml.ScalarNode)]
         if len(items) < len(node.value) and _kind(name):

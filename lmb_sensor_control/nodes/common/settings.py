@@ -68,7 +68,11 @@ class Settings:
         return given
 
     def _own_values(self) -> dict[str, Any]:
-        """A member of a collection declares only what it sets, so the rest follows its base."""
+        """The parameters that this node declares, with their values.
+
+        Of a group such as `sensors.NAME`, only those that were set are declared, so that the others
+        go on following `sensor` when that changes.
+        """
         values = {
             f"{group}.{field}": value
             for group in self._groups
@@ -118,12 +122,12 @@ class Settings:
 
 
 def _plain(value: Any) -> Any:
-    """rclpy holds lists of numbers as `array.array`."""
+    """The value with a list in place of the `array.array` in which rclpy holds numbers."""
     return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _describe(definition: Definition) -> ParameterDescriptor:
-    """The type is left open, so that 5 passes for 5.0. The schema checks it."""
+    """The ROS descriptor. It leaves the type to the schema's check, so that 5 passes for 5.0."""
     unit = f" [{definition.unit}]" if definition.unit else ""
     descriptor = ParameterDescriptor(
         description="Retired, and without effect. " * definition.retired
