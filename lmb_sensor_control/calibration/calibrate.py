@@ -20,7 +20,7 @@ from lmb_sensor_control.models.scores import off_scale
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.tracking import SensorParameters
-from lmb_sensor_control.tracking.senders import Sender
+from lmb_sensor_control.tracking.sensor_record import SensorRecord
 from lmb_sensor_control.tracking.tracker import Tracker
 
 Findings = dict[str, tuple[object, str]]
@@ -150,7 +150,7 @@ def _initial_model(model: SensorParameters, scans: Sequence[Scan]) -> SensorPara
 
     Those limits cannot be estimated for a sensor that gives bearings only.
     """
-    model = functools.reduce(Sender.after, scans, Sender(0.0)).model(model)
+    model = functools.reduce(SensorRecord.after, scans, SensorRecord(0.0)).model(model)
     fields = (*_INPUT_FIELDS, "min_range", "max_range")
     return SensorParameters(**{field: getattr(model, field) for field in fields})
 

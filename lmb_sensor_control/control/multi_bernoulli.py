@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, axes_last
 from lmb_sensor_control.control.bernoullis import Bernoullis, trace
 from lmb_sensor_control.densities.kalman import kalman_update
+from lmb_sensor_control.densities.modes import forecast_of
 from lmb_sensor_control.densities.particles import Particles
 from lmb_sensor_control.densities.quadrature import (
     UNIT_POINTS,
@@ -16,7 +17,7 @@ from lmb_sensor_control.densities.quadrature import (
 )
 from lmb_sensor_control.filters.cbmember import MOST_EXISTENCE
 from lmb_sensor_control.filters.tracks import Tracks
-from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion import Forecast, MotionModel, SwitchingModel
 
 PRE_ESTIMATE_EXISTENCE = 0.5
 """A predicted track more likely than this is taken to be a target (eq. 29)."""
@@ -34,7 +35,8 @@ class MultiBernoulli:
     headings to try. Before the first step there is one plan, and there may be `particles`.
     `scale` is the position error c, in metres, at which a target counts as lost. `quadrature`
     (points, 2) stands for a standard normal. pD is averaged over the covariances of position or,
-    if it is given, over `extent` (plans, 1, tracks, 2, 2).
+    if it is given, over `extent` (plans, 1, tracks, 2, 2). `modes` (tracks, modes) are the
+    probabilities of the modes of motion, if there are several.
     """
 
     existence: FloatArray
@@ -44,15 +46,21 @@ class MultiBernoulli:
     particles: Particles | None = None
     quadrature: FloatArray = field(default_factory=lambda: UNIT_POINTS)
     extent: FloatArray | None = None
+    modes: FloatArray | None = None
 
     @staticmethod
-    def of(tracks: Tracks, scale: float, max_existence: float = 1.0) -> "MultiBernoulli":
+    def of(
+        tracks: Tracks, scale: float, max_existence: float = 1.0, motion: MotionModel | None = None
+    ) -> "MultiBernoulli":
         """Drop the labels of predicted tracks (step 2 of Algorithm 1)."""
         means, covariances = tracks.densities.moments()
         particles = tracks.densities if isinstance(tracks.densities, Particles) else None
         existence = np.minimum(tracks.existence, min(max_existence, MOST_EXISTENCE))
+        modes = None
+        if isinstance(motion, SwitchingModel):
+            modes = forecast_of(tracks.densities, existence, motion).weights
         return MultiBernoulli(
-            existence[None, None], means, covariances[None, None], scale, particles
+            existence[None, None], means, covariances[None, None], scale, particles, modes=modes
         )
 
     @property
@@ -157,10 +165,20 @@ class MultiBernoulli:
 
     def advance(self, motion: MotionModel, dt: float) -> "MultiBernoulli":
         """The tracks `dt` seconds later."""
-        means, covariances = motion.propagate(self.means, self.covariances, dt)
-        return self._with(self.existence * motion.survival(dt), means, covariances)
+        now = Forecast.of_gaussians(
+            motion, self.existence, self.means, self.covariances, self.modes
+        )
+        later = now.after(dt)
+        means, covariances = later.moments()
+        if later.weights.shape[-1] == 1:
+            return self._with(later.existence, means, covariances)
+        # Plans must share their means and modes, which differ little between them.
+        moved = self._with(later.existence, means[0, 0], covariances)
+        return replace(moved, modes=later.weights[0, 0])
 
     def _with(
         self, existence: FloatArray, means: FloatArray, spreads: FloatArray
     ) -> "MultiBernoulli":
-        return MultiBernoulli(existence, means, spreads, self.scale, None, self.quadrature)
+        return MultiBernoulli(
+            existence, means, spreads, self.scale, None, self.quadrature, None, self.modes
+        )

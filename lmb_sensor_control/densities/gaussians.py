@@ -16,7 +16,7 @@ from lmb_sensor_control.arrays import (
 )
 from lmb_sensor_control.densities.gating import Gates
 from lmb_sensor_control.densities.kalman import kalman_update
-from lmb_sensor_control.densities.mixtures import Mixtures
+from lmb_sensor_control.densities.mixtures import Mixtures, joined_modes
 from lmb_sensor_control.densities.protocol import Likelihoods, Move
 from lmb_sensor_control.densities.quadrature import (
     UNIT_POINTS,
@@ -24,7 +24,7 @@ from lmb_sensor_control.densities.quadrature import (
     planar_factor,
     position_points,
 )
-from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion import MotionModel, SwitchingModel
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import FilterParameters
 
@@ -64,6 +64,47 @@ class GaussianMixtures(Mixtures):
         moved = motion.propagate(self.means, self.covariances, dt)
         return type(self)(self.owner, self.weights, *moved)
 
+    def in_modes(self, weights: FloatArray, rng: np.random.Generator) -> "GaussianMixtures":
+        """These densities, which have no modes yet, shared among modes with `weights` (modes,)."""
+        rows, modes = np.divmod(np.arange(len(self.owner) * len(weights)), len(weights))
+        shared = self.chosen(rows, self.owner[rows], self.weights[rows] * weights[modes])
+        return replace(shared, modes=modes)
+
+    def by_mode(self, count: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The weight (tracks, count), mean and covariance of each track in each mode."""
+        assert self.modes is not None
+        merged = self.merged(self.owner * count + self.modes, len(self) * count)
+        weights, means, spreads = (v.reshape(len(self), count, *v.shape[1:]) for v in merged)
+        return weights, means, spreads
+
+    def switched(
+        self, motion: SwitchingModel, dt: float, rng: np.random.Generator
+    ) -> tuple["GaussianMixtures", FloatArray]:
+        """The densities after a short step `dt`, and the probability that each track survives it.
+
+        Each component keeps the weight that stays in its mode. All that enters one mode of a track
+        from the others becomes one new component, so a sharp component is never blurred by it.
+        """
+        assert self.modes is not None
+        count, tracks = len(motion.modes), len(self)
+        variances = self.covariances.diagonal(axis1=1, axis2=2)
+        flow = self.weights[:, None] * motion.switching(self.modes, self.means, variances, dt)
+        flow *= motion.survivals(dt)
+        rows, modes = flow.nonzero()
+        # The groups are the old components, and then one for each track and mode.
+        owner = self.owner[rows]
+        group = np.where(modes == self.modes[rows], rows, len(flow) + owner * count + modes)
+        _, first, group = np.unique(group, return_index=True, return_inverse=True)
+        merged = self.chosen(rows, owner, flow[rows, modes]).merged(group, len(first))
+        order = owner[first].argsort(kind="stable")
+        weights, means, covariances = (values[order] for values in merged)
+        owner, modes = owner[first[order]], modes[first[order]]
+        for index, mode in enumerate(motion.modes):
+            rows = where_true(modes == index)
+            means[rows], covariances[rows] = mode.propagate(means[rows], covariances[rows], dt)
+        surviving = group_sum(owner, weights, tracks)
+        return type(self)(owner, weights / surviving[owner], means, covariances, modes), surviving
+
     def moved(self, move: Move, tracks: BoolArray) -> "GaussianMixtures":
         rows, (means, jacobian) = tracks[self.owner, None], move(self.means)
         spread = jacobian @ self.covariances @ transposed(jacobian)
@@ -99,7 +140,11 @@ class GaussianMixtures(Mixtures):
         likelihood = group_sum(pair, weights[rows], len(pairs))
         shares = weights[rows] / likelihood[pair]
         detected = Mixtures(
-            owner, shares, (means + fit.shifts).take(rows, 0), fit.covariances.take(rows, 0)
+            owner,
+            shares,
+            (means + fit.shifts).take(rows, 0),
+            fit.covariances.take(rows, 0),
+            None if self.modes is None else self.modes[component[rows]],
         )
         found = *np.divmod(pairs, width), likelihood
         return GaussianLikelihoods(detection, *found, missed, detected, pair, settings.components)
@@ -129,7 +174,7 @@ class GaussianMixtures(Mixtures):
         weights = self.weights * (1 + 1e-9 - detection)
         weights /= group_sum(self.owner, weights, len(self))[self.owner]
         total = np.minimum(group_sum(self.owner, self.weights * detection, len(self)), 1.0)
-        return total, type(self)(self.owner, weights, means, covariances)
+        return total, type(self)(self.owner, weights, means, covariances, self.modes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +205,11 @@ class GaussianLikelihoods(Likelihoods):
         rows = rows[owner[rows].argsort(kind="stable")]
         owner, weights = owner[rows], weights[rows]
         weights /= group_sum(owner, weights, len(kept))[owner]
-        mixtures = type(self.missed)(owner, weights, means.take(rows, 0), covariances.take(rows, 0))
+        modes = joined_modes(
+            self.missed.modes, None if self.detected is None else self.detected.modes
+        )
+        mixtures = type(self.missed)(owner, weights, means, covariances, modes)
+        mixtures = mixtures.chosen(rows, owner, weights)
         return mixtures.reduce(self.most_components)
 
 

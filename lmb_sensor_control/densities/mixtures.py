@@ -1,11 +1,12 @@
 """Gaussian mixtures in flat arrays: selection, moments and reduction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from lmb_sensor_control.arrays import (
+    TINY,
     FloatArray,
     IntArray,
     expand_ranges,
@@ -26,12 +27,14 @@ class Mixtures:
 
     `owner` (components,) is each component's track: ascending, and at least one for each track.
     A track's `weights` sum to 1. `means` is (components, d) and `covariances` (components, d, d).
+    `modes` (components,) is each one's mode of motion, or None if the motion model has only one.
     """
 
     owner: IntArray
     weights: FloatArray
     means: FloatArray
     covariances: FloatArray
+    modes: IntArray | None = None
 
     @classmethod
     def single(cls: type[Self], means: FloatArray, covariances: FloatArray) -> Self:
@@ -52,8 +55,13 @@ class Mixtures:
             owner, rows = np.arange(len(indices)), indices
         else:
             owner, rows = self.components(indices)
+        return self.chosen(rows, owner, self.weights[rows])
+
+    def chosen(self: Self, rows: IntArray, owner: IntArray, weights: FloatArray) -> Self:
+        """The components `rows`, each with a new `owner` and weight."""
+        modes = None if self.modes is None else self.modes[rows]
         return type(self)(
-            owner, self.weights[rows], self.means.take(rows, 0), self.covariances.take(rows, 0)
+            owner, weights, self.means.take(rows, 0), self.covariances.take(rows, 0), modes
         )
 
     def concatenate(self: Self, other: Self) -> Self:
@@ -63,16 +71,17 @@ class Mixtures:
             np.concatenate([self.weights, other.weights]),
             np.concatenate([self.means, other.means]),
             np.concatenate([self.covariances, other.covariances]),
+            joined_modes(self.modes, other.modes),
         )
 
     def moments(self) -> tuple[FloatArray, FloatArray]:
         """Each track's mean (tracks, d) and covariance (tracks, d, d)."""
         if len(self.owner) == len(self):
             return self.means, self.covariances
-        return self._merge(self.owner, len(self))[1:]
+        return self.merged(self.owner, len(self))[1:]
 
     def reduce(self: Self, most: int) -> Self:
-        """At most `most` components per track, with each track's mean and covariance kept.
+        """At most `most` components per track and mode, with the mean and covariance of each kept.
 
         In each round a track's heaviest free component takes in those near it. The last takes in
         all that remain.
@@ -80,8 +89,16 @@ class Mixtures:
         tracks = len(self)
         if len(self.owner) == tracks:
             return self
+        if self.modes is not None:
+            count = int(self.modes.max()) + 1
+            slots, group = np.unique(self.owner * count + self.modes, return_inverse=True)
+            order = group.argsort(kind="stable")
+            grouped = replace(self.chosen(order, group[order], self.weights[order]), modes=None)
+            reduced = grouped.reduce(most)
+            owner, modes = np.divmod(slots[reduced.owner], count)
+            return replace(reduced, owner=owner, modes=modes)
         if most == 1:
-            return type(self)(np.arange(tracks), *self._merge(self.owner, tracks))
+            return type(self)(np.arange(tracks), *self.merged(self.owner, tracks))
         cluster = np.zeros(len(self.owner), dtype=np.int64)
         free = np.arange(len(self.owner))
         for _ in range(most - 1):
@@ -93,7 +110,7 @@ class Mixtures:
             cluster[free] += 1
         counts = np.maximum.reduceat(cluster, np.searchsorted(self.owner, np.arange(tracks))) + 1
         ends = counts.cumsum()
-        merged = self._merge((ends - counts)[self.owner] + cluster, int(ends[-1]))
+        merged = self.merged((ends - counts)[self.owner] + cluster, int(ends[-1]))
         return type(self)(np.repeat(np.arange(tracks), counts), *merged)
 
     def _squared_distance(self, rows: IntArray, leaders: IntArray) -> FloatArray:
@@ -103,10 +120,17 @@ class Mixtures:
         spread = np.maximum(xx * yy - xy * xy, 1e-60)
         return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / spread
 
-    def _merge(self, group: IntArray, size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The weight, mean and covariance of each group of components."""
+    def merged(self, group: IntArray, size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The weight, mean and covariance of each `group` (components,); 0 for an empty one."""
         weights = group_sum(group, self.weights, size)
-        share = (self.weights / weights[group])[:, None]
+        share = (self.weights / (weights[group] + TINY))[:, None]
         means = group_sum(group, share * self.means, size)
         spread = self.covariances + outer(self.means - means.take(group, 0))
         return weights, means, group_sum(group, share[:, :, None] * spread, size)
+
+
+def joined_modes(first: IntArray | None, second: IntArray | None) -> IntArray | None:
+    """The modes of two sets of tracks in a row. A set without tracks need not have any."""
+    if first is None or second is None:
+        return second if first is None else first
+    return np.concatenate([first, second])

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, blocks
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, blocks
 from lmb_sensor_control.densities.gating import Gates
+from lmb_sensor_control.densities.mixtures import joined_modes
 from lmb_sensor_control.densities.protocol import Likelihoods, Move
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.limits import MAX_PAIR_PARTICLES
 from lmb_sensor_control.models.geometry import range_and_bearing
-from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion import MotionModel, SwitchingModel
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import FilterParameters
 
@@ -23,15 +24,19 @@ _LEAST_LIKELIHOOD = 1e-100
 
 @dataclass(frozen=True, eq=False)
 class Particles:
-    """`states` is (tracks, particles, d). Each row of `weights` (tracks, particles) sums to 1."""
+    """`states` is (tracks, particles, d). Each row of `weights` (tracks, particles) sums to 1.
+
+    `modes` (tracks, particles) is each one's mode of motion, or None if the model has only one.
+    """
 
     states: FloatArray
     weights: FloatArray
+    modes: IntArray | None = None
 
     @classmethod
-    def even(cls, states: FloatArray) -> "Particles":
+    def even(cls, states: FloatArray, modes: IntArray | None = None) -> "Particles":
         """Particles of equal weight."""
-        return cls(states, np.full(states.shape[:2], 1 / states.shape[1]))
+        return cls(states, np.full(states.shape[:2], 1 / states.shape[1]), modes)
 
     @classmethod
     def empty(cls, settings: FilterParameters, dimension: int) -> "Particles":
@@ -51,20 +56,30 @@ class Particles:
         return self.draw(means, covariances, self.weights.shape[1], rng)
 
     def mixed(self, weights: FloatArray, rng: np.random.Generator) -> "Particles":
-        count, dimension = self.states.shape[1:]
+        count = self.weights.shape[1]
         picks = systematic_picks(weights.repeat(count) / count, len(weights), count, rng)
-        return self.even(self.states.reshape(-1, dimension)[picks])
+        return self.picked(*np.divmod(picks, count))
+
+    def picked(self, tracks: IntArray, particles: IntArray) -> "Particles":
+        """Equal particles, each a copy of one of these. Both indices are (new tracks, count)."""
+        flat = tracks * self.weights.shape[1] + particles
+        modes = None if self.modes is None else self.modes.ravel()[flat]
+        return self.even(self.states.reshape(-1, self.states.shape[2]).take(flat, 0), modes)
 
     def __len__(self) -> int:
         return len(self.weights)
 
-    def take(self, indices: IntArray) -> "Particles":
-        return Particles(self.states[indices], self.weights[indices])
+    def take(self, indices: IntArray, weights: FloatArray | None = None) -> "Particles":
+        """The chosen tracks, in that order; with other `weights`, if they are given."""
+        weights = self.weights[indices] if weights is None else weights
+        modes = None if self.modes is None else self.modes[indices]
+        return Particles(self.states[indices], weights, modes)
 
     def concatenate(self, other: "Particles") -> "Particles":
         return Particles(
             np.concatenate([self.states, other.states]),
             np.concatenate([self.weights, other.weights]),
+            joined_modes(self.modes, other.modes),
         )
 
     def moments(self) -> tuple[FloatArray, FloatArray]:
@@ -79,9 +94,44 @@ class Particles:
         noise = _mirrored_normal(self.states.shape, rng) @ motion.noise_factor(dt).T
         return Particles(motion.advance(self.states, dt) + noise, self.weights)
 
+    def in_modes(self, weights: FloatArray, rng: np.random.Generator) -> "Particles":
+        """These densities, which have no modes yet, shared among modes with `weights` (modes,)."""
+        modes = rng.choice(len(weights), self.weights.shape, p=weights)
+        return Particles(self.states, self.weights, modes)
+
+    def by_mode(self, count: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The weight (tracks, count), mean and covariance of each track in each mode."""
+        weights = [self.weights * (self.modes == mode) for mode in range(count)]
+        totals = np.stack([share.sum(axis=1) for share in weights], axis=1)
+        moments = [
+            Particles(self.states, share / (total[:, None] + TINY)).moments()
+            for share, total in zip(weights, totals.T, strict=True)
+        ]
+        means, covariances = (np.stack(parts, axis=1) for parts in zip(*moments, strict=True))
+        return totals, means, covariances
+
+    def switched(
+        self, motion: SwitchingModel, dt: float, rng: np.random.Generator
+    ) -> tuple["Particles", FloatArray]:
+        """The densities after a short step `dt`, and the probability that each track survives it.
+
+        Each particle draws its next mode, and then moves by that mode's model.
+        """
+        assert self.modes is not None
+        chances = motion.switching(self.modes, self.states, np.zeros(self.states.shape[2]), dt)
+        modes = (rng.random((*self.modes.shape, 1)) > chances.cumsum(axis=-1)[..., :-1]).sum(-1)
+        states, normals = np.empty_like(self.states), _mirrored_normal(self.states.shape, rng)
+        for index, mode in enumerate(motion.modes):
+            chosen = modes == index
+            noise = normals[chosen] @ mode.noise_factor(dt).T
+            states[chosen] = mode.advance(self.states[chosen], dt) + noise
+        weights = self.weights * motion.survivals(dt)[modes]
+        surviving = weights.sum(axis=1)
+        return Particles(states, weights / surviving[:, None], modes), surviving
+
     def moved(self, move: Move, tracks: BoolArray) -> "Particles":
         states = np.where(tracks[:, None, None], move(self.states)[0], self.states)
-        return Particles(states, self.weights)
+        return Particles(states, self.weights, self.modes)
 
     def observe(
         self, scan: SensorScan, visible: FloatArray, settings: FilterParameters
@@ -110,27 +160,36 @@ class Particles:
 
     def resample(self, rng: np.random.Generator) -> "Particles":
         """Resample the tracks that have lost half of their effective particles."""
-        count, dimension = self.states.shape[1:]
+        count = self.weights.shape[1]
         thin = np.flatnonzero(np.einsum("ij,ij->i", self.weights, self.weights) * count > 2)
         if not len(thin):
             return self
         picks = systematic_picks(self.weights[thin].ravel(), len(thin), count, rng)
-        drawn = Particles.even(self.states[thin].reshape(-1, dimension)[picks]).spread(rng)
-        states, weights = self.states.copy(), self.weights.copy()
-        states[thin], weights[thin] = drawn.states, drawn.weights
-        return Particles(states, weights)
+        drawn = self.picked(thin[picks // count], picks % count).spread(rng)
+        resampled = self.take(np.arange(len(self)))
+        resampled.states[thin], resampled.weights[thin] = drawn.states, drawn.weights
+        if resampled.modes is not None and drawn.modes is not None:
+            resampled.modes[thin] = drawn.modes
+        return resampled
 
     def spread(self, rng: np.random.Generator) -> "Particles":
         """Move copies apart by a kernel that keeps the mean and covariance (Liu and West, 2001).
 
-        Without it, a cloud with little process noise collapses to a point.
+        Without it, a cloud with little process noise collapses to a point. Each mode has a kernel
+        of its own, so that a wide mode does not blur a sharp one.
         """
         count, dimension = self.states.shape[1:]
-        means, covariances = self.moments()
         width = (4 / (count * (dimension + 2))) ** (1 / (dimension + 4))
-        offsets = (1 - width**2) ** 0.5 * (self.states - means[:, None, :])
-        noise = _noise(width**2 * covariances, count, rng)
-        return Particles(means[:, None, :] + offsets + noise, self.weights)
+
+        def jittered(means: FloatArray, covariances: FloatArray) -> FloatArray:
+            offsets = (1 - width**2) ** 0.5 * (self.states - means[:, None, :])
+            return means[:, None, :] + offsets + _noise(width**2 * covariances, count, rng)
+
+        if self.modes is None:
+            return Particles(jittered(*self.moments()), self.weights)
+        _, means, covariances = self.by_mode(int(self.modes.max(initial=0)) + 1)
+        each = [jittered(means[:, mode], covariances[:, mode]) for mode in range(means.shape[1])]
+        return Particles(np.choose(self.modes[..., None], each), self.weights, self.modes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +209,7 @@ class ParticleLikelihoods(Likelihoods):
         mixing = csr_matrix((shares, np.arange(len(pairs)), starts), (len(missed), len(pairs)))
         weights = (mixing @ self.detected)[kept] + missed[kept, None] * self.missed[kept]
         weights /= weights.sum(axis=1, keepdims=True)
-        return Particles(self.prior.states[kept], weights).resample(rng)
+        return self.prior.take(kept, weights).resample(rng)
 
 
 def systematic_picks(

@@ -4,8 +4,10 @@ import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
 from lmb_sensor_control.densities.kalman import kalman_update
+from lmb_sensor_control.densities.modes import in_birth_modes
 from lmb_sensor_control.densities.protocol import Densities
 from lmb_sensor_control.models.birth import detected_births
+from lmb_sensor_control.models.motion import MotionModel
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import BirthParameters
 
@@ -16,15 +18,21 @@ def first_densities(
     scan: SensorScan,
     rows: IntArray,
     weights: FloatArray,
-    dimension: int,
+    motion: MotionModel,
     rng: np.random.Generator,
 ) -> Densities:
-    """One for each of the detections `rows`: a mixture over its k places, by `weights` (n, k)."""
+    """A density of the given `kind` for a new target at each of the detections `rows` (n,).
+
+    A detection without a range may come from any of k places along its bearing. Its density is then
+    a mixture over those, with `weights` (n, k).
+    """
     each = weights.shape[1]
     places = rows if each == 1 else (rows[:, None] * each + np.arange(each)).ravel()
-    means, covariances = detected_births(birth, scan, places, dimension)
+    means, covariances = detected_births(birth, scan, places, motion)
     if scan.speeds is not None:
         fit = kalman_update(covariances, *scan.speeds.take(places // each).row(means))
         means, covariances = means + fit.shifts, fit.covariances
     born = kind.born(means, covariances, rng)
-    return born if each == 1 else born.mixed(weights / weights.sum(axis=1, keepdims=True), rng)
+    if each > 1:
+        born = born.mixed(weights / weights.sum(axis=1, keepdims=True), rng)
+    return in_birth_modes(born, motion, rng)

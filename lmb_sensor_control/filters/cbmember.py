@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray, group_argmax, group_sum, total_by
-from lmb_sensor_control.densities.particles import ParticleLikelihoods, Particles, systematic_picks
+from lmb_sensor_control.densities.particles import ParticleLikelihoods, systematic_picks
 from lmb_sensor_control.densities.protocol import Likelihoods
 from lmb_sensor_control.filters.tracks import (
     LEAST_BACKGROUND,
@@ -72,10 +72,10 @@ class CbMemberFilter:
         pairs = pairs[np.argsort(measurement[pairs], kind="stable")]
         scale = odds[pairs] / group_sum(measurement, mass, count)[measurement[pairs]]
         weights = terms.detected[pairs] * scale[:, None]
-        particles, states = weights.shape[1], terms.prior.states
+        particles = weights.shape[1]
         picks = systematic_picks(weights.ravel(), len(new), particles, rng)
-        drawn = Particles.even(states[track[pairs][picks // particles], picks % particles])
-        densities = Particles(states[old], terms.missed[old]).resample(rng)
+        drawn = terms.prior.picked(track[pairs][picks // particles], picks % particles)
+        densities = terms.prior.take(old, terms.missed[old]).resample(rng)
 
         source = np.concatenate([old, track[group_argmax(measurement, mass, count)[new]]])
         updated = np.minimum(np.concatenate([legacy[old], measured[new]]), 1.0)

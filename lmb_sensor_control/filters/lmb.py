@@ -39,7 +39,7 @@ class LmbFilter:
         kept = where_true((existence >= self.settings.prune_existence) | rising)
         total = np.maximum(existence, TINY)
         densities = terms.posterior(kept, missed / total, pairs / total[terms.track], rng)
-        tracks = Tracks(prior.labels, np.minimum(existence, 1.0), densities, prior.notes)
+        tracks = Tracks(prior.labels, np.minimum(existence, 1.0), densities, prior.attributes)
         tracks = tracks.take(kept, densities)
         explained = group_sum(terms.measurement, pairs, len(background))
         seen = detected / total
@@ -75,7 +75,7 @@ class LmbFilter:
 
 
 def _likeliest(terms: Likelihoods, pairs: FloatArray, tracks: int, detections: int) -> IntArray:
-    """Each track's likeliest detection, or -1. One that several want goes to the likeliest."""
+    """Each track's likeliest detection, or -1. No detection goes to two tracks."""
     order = pairs.argsort()[len(pairs) - np.count_nonzero(pairs) :]
     best, taker = np.full(tracks, -1), np.full(detections, -1)
     best[terms.track[order]] = terms.measurement[order]

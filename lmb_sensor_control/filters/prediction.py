@@ -1,30 +1,54 @@
-"""The LMB prediction, eqs. 18-20."""
+"""The LMB prediction, eqs. 18-20: the one place where tracks are moved in time."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
+from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.densities.modes import forecast_of, in_birth_modes, modes_of, predicted
 from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.models.birth import fixed_births
-from lmb_sensor_control.models.motion import motion_model
+from lmb_sensor_control.models.motion import Forecast, motion_model
+from lmb_sensor_control.models.motion.switching import advance_by_mode, jacobian_by_mode
 from lmb_sensor_control.parameters.tracking import BirthTermParameters, MotionParameters
 
 
 class Predictor:
-    """Survival, motion and the fixed birth terms."""
+    """Applies the motion model and the fixed birth terms to tracks."""
 
     def __init__(self, motion: MotionParameters, terms: Iterable[BirthTermParameters]) -> None:
         self.motion = motion_model(motion)
         self._terms = list(terms)
 
     def predict(self, tracks: Tracks, dt: float, rng: np.random.Generator) -> Tracks:
-        """r₊ = pS·r and p₊ = ⟨f, p⟩ after `dt` seconds, then one track for each birth term."""
+        """r₊ = ⟨pS, p⟩·r and p₊ ∝ ⟨pS·f, p⟩ after `dt` seconds, then a track per birth term."""
         if dt <= 0:
             return tracks
-        existence = tracks.existence * self.motion.survival(dt)
-        densities = tracks.densities.predict(self.motion, dt, rng)
-        tracks = Tracks(tracks.labels, existence, densities, tracks.notes)
+        densities, survival = predicted(tracks.densities, self.motion, dt, rng)
+        tracks = Tracks(tracks.labels, tracks.existence * survival, densities, tracks.attributes)
         if self._terms:
-            chances, means, covariances = fixed_births(self._terms, dt, self.motion.dimension)
-            return tracks.with_births(chances, densities.born(means, covariances, rng))
+            existence, means, covariances = fixed_births(self._terms, dt, self.motion)
+            born = in_birth_modes(densities.born(means, covariances, rng), self.motion, rng)
+            return tracks.with_births(existence, born)
         return tracks
+
+    def shift(self, tracks: Tracks, dt: float) -> Tracks:
+        """The tracks moved by `dt` seconds with no noise, no deaths and no change of mode.
+
+        `dt` may be negative. The tracker goes back to the time of a late scan in this way, and
+        returns after the update.
+        """
+        if not dt:
+            return tracks
+        motion, modes = self.motion, modes_of(tracks.densities)
+
+        def move(states: FloatArray) -> tuple[FloatArray, FloatArray]:
+            moved = advance_by_mode(motion, modes, states, dt)
+            return moved, jacobian_by_mode(motion, modes, states, dt)
+
+        return replace(tracks, densities=tracks.densities.moved(move, np.ones(len(tracks), bool)))
+
+    def forecast(self, tracks: Tracks) -> Forecast:
+        """The tracks as one Gaussian for each mode, from which to look ahead."""
+        return forecast_of(tracks.densities, tracks.existence, self.motion)

@@ -1,13 +1,13 @@
-"""A labelled multi-Bernoulli density, and what a filter makes of one."""
+"""A labelled multi-Bernoulli density, and the protocol of the filters that update one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
 from lmb_sensor_control.densities.protocol import Densities, Likelihoods
+from lmb_sensor_control.filters.attributes import TrackAttributes
 
 LEAST_MISS, LEAST_BACKGROUND = 1e-12, 1e-20
 """Floors that keep r·pD = 1 and κ = 0 finite; results differ from the limit by rounding alone."""
@@ -15,19 +15,25 @@ LEAST_MISS, LEAST_BACKGROUND = 1e-12, 1e-20
 UNLABELLED = -1
 """The label of a birth that has not been through an update."""
 
+_NO_ATTRIBUTES = TrackAttributes.blank(0)
+
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """Tracks with `labels` and `existence` probabilities r, both (tracks,).
+    """Tracks with `labels` and `existence` probabilities r, both (tracks,), and their `densities`.
 
     A track's label is negative until it is first reported, so reported labels count up from 1.
-    `notes` are arrays (tracks,) that the tracker's parts keep by name; a new track's are zero.
+    Without `attributes`, the tracks get those of new ones.
     """
 
     labels: IntArray
     existence: FloatArray
     densities: Densities
-    notes: Mapping[str, np.ndarray] = field(default_factory=dict)
+    attributes: TrackAttributes = _NO_ATTRIBUTES
+
+    def __post_init__(self) -> None:
+        if self.attributes is _NO_ATTRIBUTES:
+            object.__setattr__(self, "attributes", TrackAttributes.blank(len(self.labels)))
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -37,24 +43,24 @@ class Tracks:
         """The mean positions, (tracks, 2)."""
         return self.densities.moments()[0][:, :2]
 
-    def note(self, name: str, kind: type = float) -> np.ndarray:
-        """The notes of that name."""
-        return self.notes[name] if name in self.notes else np.zeros(len(self), kind)
+    @property
+    def notes(self) -> TrackAttributes:
+        """The `attributes`, under the name by which users' own filters pass them on."""
+        return self.attributes
 
     def take(self, indices: IntArray, densities: Densities | None = None) -> "Tracks":
         """The chosen tracks, in that order; with other `densities`, if they are given."""
-        notes = {name: values[indices] for name, values in self.notes.items()}
         densities = self.densities.take(indices) if densities is None else densities
-        return Tracks(self.labels[indices], self.existence[indices], densities, notes)
+        attributes = self.attributes.take(indices)
+        return Tracks(self.labels[indices], self.existence[indices], densities, attributes)
 
     def with_births(self, existence: FloatArray, densities: Densities) -> "Tracks":
         """These tracks, then new ones: the union of eq. 18."""
-        blank = np.zeros(len(existence), dtype=bool)
         return Tracks(
             np.concatenate([self.labels, np.full(len(existence), UNLABELLED)]),
             np.concatenate([self.existence, existence]),
             self.densities.concatenate(densities),
-            {name: np.concatenate([values, blank]) for name, values in self.notes.items()},
+            self.attributes.with_births(len(existence)),
         )
 
 
@@ -64,7 +70,7 @@ class Posterior:
 
     For each, `source` is the predicted track that it continues, and `seen` the probability that it
     was detected if it exists. `unexplained` (detections,) is the chance that no track made each.
-    `fed` is the detection that each track took, or -1, if the filter can tell.
+    `fed` is the detection that updated each track, or -1; None if the filter cannot tell.
     """
 
     tracks: Tracks

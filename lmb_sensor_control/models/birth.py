@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.models.motion.base import TURN_RATE, MotionModel
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import BirthParameters, BirthTermParameters
 
@@ -14,15 +15,21 @@ could refute, but repeated detections still start a track where the map is wrong
 
 
 def fixed_births(
-    terms: Iterable[BirthTermParameters], dt: float, dimension: int
+    terms: Iterable[BirthTermParameters], dt: float, motion: MotionModel
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Existence (n,), means (n, d) and covariances (n, d, d) of the births within `dt` seconds."""
-    terms = list(terms)
+    """Existence (n,), means (n, d) and covariances (n, d, d) of the births within `dt` seconds.
+
+    A term describes x, y, vx, vy and one turn rate. The model describes any other state.
+    """
+    terms, extra = list(terms), motion.extra_states()
     existence = 1 - np.array([1 - term.probability for term in terms]) ** dt
-    moments = np.multiply.outer([0.0, 1.0], np.ones((len(terms), max(dimension, 5))))
-    moments[..., :5] = [term.mean for term in terms], [term.std for term in terms]
-    means, stds = moments[..., :dimension]
-    return existence, means, stds[:, :, None] ** 2 * np.eye(dimension)
+    means = np.zeros((len(terms), motion.dimension))
+    stds = np.tile([0.0] * 4 + [state.birth_std for state in extra], (len(terms), 1))
+    turn_rates = [index for index, state in enumerate(extra, 4) if state.name == TURN_RATE]
+    given = [0, 1, 2, 3, *turn_rates[:1]]
+    means[:, given] = [term.mean[: len(given)] for term in terms]
+    stds[:, given] = [term.std[: len(given)] for term in terms]
+    return existence, means, stds[:, :, None] ** 2 * np.eye(motion.dimension)
 
 
 def birth_intensity(scan: SensorScan, undetected: FloatArray, speed_std: float) -> FloatArray:
@@ -39,10 +46,14 @@ def birth_intensity(scan: SensorScan, undetected: FloatArray, speed_std: float) 
 
 
 def detected_births(
-    birth: BirthParameters, scan: SensorScan, places: IntArray, dimension: int
+    birth: BirthParameters, scan: SensorScan, places: IntArray, motion: MotionModel
 ) -> tuple[FloatArray, FloatArray]:
     """Means (n, d) and covariances (n, d, d) of targets first seen at the scan's `places`."""
-    stds = [birth.speed_std] * 4 + [birth.turn_rate_std] * (dimension - 4)
+    dimension = motion.dimension
+    stds = [birth.speed_std] * 4 + [
+        birth.turn_rate_std if state.name == TURN_RATE else state.birth_std
+        for state in motion.extra_states()
+    ]
     means = np.zeros((len(places), dimension))
     covariances = np.zeros((len(places), dimension, dimension))
     covariances.reshape(-1, dimension**2)[:, :: dimension + 1] = [std**2 for std in stds]

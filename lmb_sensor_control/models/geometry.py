@@ -1,5 +1,7 @@
 """Planar geometry. A pose is (..., 3): x, y, yaw. All functions broadcast over leading axes."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray
@@ -51,11 +53,17 @@ def compose(parent: FloatArray, child: FloatArray) -> FloatArray:
     return np.stack([x, y, wrap_angle(parent[..., 2] + child[..., 2])], axis=-1)
 
 
-def move_states(change: FloatArray, states: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """`states` (..., d) after the rigid `change` (3,) of the map, and its Jacobian (d, d)."""
+def move_states(
+    change: FloatArray, vector_starts: Iterable[int], states: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """`states` (..., d) after the rigid `change` (3,) of the map, and its Jacobian (d, d).
+
+    The pairs of entries at `vector_starts` are vectors in the map, which turn with it.
+    """
     cos, sin = np.cos(change[2]), np.sin(change[2])
     turn = np.eye(states.shape[-1])
-    turn[:2, :2] = turn[2:4, 2:4] = [[cos, -sin], [sin, cos]]
+    for start in vector_starts:
+        turn[start : start + 2, start : start + 2] = [[cos, -sin], [sin, cos]]
     moved = states @ turn.T
     moved[..., :2] += change[:2]
     return moved, turn

@@ -11,9 +11,11 @@ from lmb_sensor_control.tracking.extensions.search_grid import UndetectedGrid
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """All that is known of the targets at `time`; `reported` is (tracks,).
+    """All that is known of the targets at `time`.
 
-    `views` holds the view that each sensor last stated, by sensor id.
+    `tracks` has the tentative tracks too, and `reported` (tracks,) marks those that the user gets.
+    `undetected` is the search grid, if there is one. `views` holds the field of view that each
+    sensor last stated, by sensor id.
     """
 
     time: float

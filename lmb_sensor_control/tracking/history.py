@@ -7,16 +7,16 @@ import numpy as np
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.maps.occupancy import OccupancyMap
+from lmb_sensor_control.models.motion import Forecast
 from lmb_sensor_control.models.records import Source
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.tracking.extensions.classes import classes_of
+from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.step import Step
 from lmb_sensor_control.tracking.tracker import Tracker
 
-_KEY, _EVER_SEEN, _CREDIT = "key in the history", "ever seen", "credit in the history"
 _FORGET_EVERY = 200
-"""Steps between two sweeps for clutter, which would otherwise fill the memory."""
+"""Steps between two removals of old clutter tracks, which would otherwise fill the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Snapshot:
 
     `keys` count up through the whole history. `parents` are the keys in the snapshot `dt` seconds
     before, or 0 for a birth; `predicted` is the mean state that came from there. `dt` is None after
-    a fresh start. A track is `seen` if a scan of this time has detected it. `credit` is the
-    chance that it is of a target, and not of a ghost or the like.
+    a fresh start. A track is `seen` if a scan of this time has detected it. `genuine` is the
+    probability that it is neither a ghost nor a lookalike.
     """
 
     time: float
@@ -34,10 +34,8 @@ class Snapshot:
     keys: IntArray
     parents: IntArray
     labels: IntArray
-    existence: FloatArray
-    credit: FloatArray
-    means: FloatArray
-    covariances: FloatArray
+    states: Forecast
+    genuine: FloatArray
     predicted: FloatArray
     seen: BoolArray
     ever_seen: BoolArray
@@ -51,35 +49,30 @@ class Snapshot:
             n: v[rows] for n, v in vars(self).items() if isinstance(v, np.ndarray)
         }
         sources = tuple(replace(source, rows=source.rows[rows]) for source in self.sources)
-        return replace(self, sources=sources, **arrays)
+        return replace(self, sources=sources, states=self.states.take(rows), **arrays)
 
 
 class RememberingTracker(Tracker):
-    """Its `history` has a snapshot for each scan that was used."""
+    """A tracker whose `history` has a snapshot for each scan that it used."""
 
     def __init__(self, config: Config, occupancy: OccupancyMap | None = None) -> None:
         super().__init__(config, occupancy)
         self.history: list[Snapshot] = []
         self._keys = 0
 
-    def _prune(self, step: Step) -> None:
-        step.set_note(_CREDIT, np.ones(len(step.tracks)) * step.credit)
-        super()._prune(step)
-
     def _commit(self, step: Step) -> None:
-        parents, count = step.tracks.note(_KEY, int), len(step.tracks)
+        parents, count = step.attributes.history_key, len(step.tracks)
         keys, self._keys = self._keys + 1 + np.arange(count), self._keys + count
-        seen = step.tracks.note("unseen") == 0
-        step.set_note(_KEY, keys)
-        step.set_note(_EVER_SEEN, step.tracks.note(_EVER_SEEN, bool) | seen)
+        step.attributes = step.attributes._replace(history_key=keys)
         super()._commit(step)
         tracks, prior = self._tracks, step.before if step.lag else step.predicted
-        means, covariances = tracks.densities.moments()
-        predicted, old = means.copy(), parents > 0
-        known = prior.note(_KEY, int)
-        order = np.argsort(known)
-        rows = order[np.searchsorted(known, parents[old], sorter=order)]
-        predicted[old] = prior.densities.moments()[0][rows]
+        states, seen = self._predictor.forecast(tracks), tracks.attributes.unseen_time == 0
+        predicted, ever_seen, old = states.moments()[0].copy(), seen.copy(), parents > 0
+        if old.any():
+            # The prior starts with the tracks of the last snapshot, in the order of their keys.
+            rows = parents[old] - self.history[-1].keys[0]
+            predicted[old] = prior.densities.moments()[0][rows]
+            ever_seen[old] |= self.history[-1].ever_seen[rows]
         self.history.append(
             Snapshot(
                 self.time or 0.0,
@@ -87,15 +80,13 @@ class RememberingTracker(Tracker):
                 keys,
                 parents,
                 tracks.labels,
-                tracks.existence,
-                tracks.note(_CREDIT),
-                means,
-                covariances,
+                states,
+                tracks.attributes.genuine,
                 predicted,
                 seen,
-                tracks.note(_EVER_SEEN, bool),
+                ever_seen,
                 self._reported(),
-                classes_of(tracks),
+                self._parts[Classes].of(tracks),
                 self._parts[Sources].of(tracks, np.arange(count)),
             )
         )

@@ -1,4 +1,4 @@
-"""The parts that a configuration asks for."""
+"""Builds the filter, the kind of density and the extensions that the parameters ask for."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +12,7 @@ from lmb_sensor_control.filters.lmb import LmbFilter
 from lmb_sensor_control.filters.tracks import Filter, Tracks
 from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion.base import vector_starts
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.tracking import FilterParameters
 from lmb_sensor_control.plugins import build
@@ -31,6 +32,7 @@ from lmb_sensor_control.tracking.extensions.runs_of_misses import RunsOfMisses
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
+from lmb_sensor_control.tracking.extensions.weak_detections import WeakDetections
 from lmb_sensor_control.tracking.step import Extension
 
 _FILTERS = {"lmb": LmbFilter, "lmb-gaussian": LmbFilter, "cbmember": CbMemberFilter}
@@ -56,17 +58,18 @@ def no_tracks(settings: FilterParameters, dimension: int) -> Tracks:
 def extensions_of(
     config: Config, occupancy: OccupancyMap | None, motion: MotionModel, old: Mapping[type, Any]
 ) -> dict[type, Any]:
-    """The extensions by class, in the order in which they act, with the states of the `old`."""
+    """The extensions by their class. Each takes over what the one of its class in `old` learned."""
     workspace = np.reshape(config.map.workspace, (-1, 2))
     parts: list[Extension] = [
         Exclusions(config.exclude, list(config.zones.values()), config.platform.radius, occupancy),
-        PoseCorrections(),
+        PoseCorrections(vector_starts(motion)),
         Doppler(config.birth.speed_std),
         RunsOfMisses(),
         MutualOcclusion(),
         Ghosts(),
         Lookalikes(),
         Classes(),
+        WeakDetections(),
         Sources(),
         TrackLimit(config.filter, _density_of(config.filter) == "particles"),
     ]

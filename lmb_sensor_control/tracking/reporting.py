@@ -17,6 +17,7 @@ from lmb_sensor_control.filters.tracks import UNLABELLED, Tracks
 from lmb_sensor_control.parameters.tracking import ReportParameters
 
 _MEAN_SHIFTS = 2
+"""Steps of mean shift in the search for the best place to report a mixture at."""
 
 
 class Labeller:
@@ -28,19 +29,22 @@ class Labeller:
     def label(self, tracks: Tracks) -> Tracks:
         """The tracks with a label for each that needs a new one."""
         labels = tracks.labels.copy()
-        first = where_true(tracks.note("confirmed", bool) & (labels < 0))
+        first = where_true(tracks.attributes.confirmed & (labels < 0))
         labels[first] = np.arange(self._highest + 1, self._highest + 1 + len(first))
         self._highest += len(first)
         blank = where_true(labels == UNLABELLED)
         labels[blank] = np.arange(self._lowest - 1, self._lowest - 1 - len(blank), -1)
         self._lowest -= len(blank)
-        return Tracks(labels, tracks.existence, tracks.densities, tracks.notes)
+        return Tracks(labels, tracks.existence, tracks.densities, tracks.attributes)
 
 
-def confirmed(tracks: Tracks, credit: FloatArray | float, report: ReportParameters) -> BoolArray:
-    """Which tracks have risen above one threshold, and not yet fallen to the other."""
-    real = tracks.existence * credit
-    held = tracks.note("confirmed", bool) & (tracks.labels > 0) & (real > report.drop_existence)
+def confirmed(tracks: Tracks, report: ReportParameters) -> BoolArray:
+    """Which tracks have risen above `confirm_existence`, and not yet fallen to `drop_existence`.
+
+    What counts is the probability that a track exists and is neither a ghost nor a lookalike.
+    """
+    real = tracks.existence * tracks.attributes.genuine
+    held = tracks.attributes.confirmed & (tracks.labels > 0) & (real > report.drop_existence)
     return held | (real > report.confirm_existence)
 
 
@@ -73,10 +77,12 @@ def reported_states(
 
 
 def _best_guesses(densities: Densities, cutoff: float) -> tuple[FloatArray, FloatArray]:
-    """The state of each track that has the most expected 1 - min(d²/c², 1), and that value.
+    """The state (tracks, d) at which reporting each track lowers the expected GOSPA most.
 
-    For one Gaussian it is taken to be a parabola in the position, with the exact height and volume
-    of a round one. The search starts at the best component's mean. Particles count as one Gaussian.
+    The second result (tracks,) is the gain there, E[1 − min(d²/c², 1)], where d is the distance to
+    the target and c the `cutoff`. As a function of the reported position, each Gaussian's gain is
+    approximated by a paraboloid with the exact height and volume. The search starts at the best
+    component's mean. Particles count as one Gaussian.
     """
     if not isinstance(densities, GaussianMixtures):
         densities = GaussianMixtures.single(*densities.moments())

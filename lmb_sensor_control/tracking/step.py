@@ -1,6 +1,5 @@
 """One scan on its way through the tracker, and the points at which an extension can act on it."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,68 +7,75 @@ import numpy as np
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.densities.protocol import Likelihoods
+from lmb_sensor_control.filters.attributes import TrackAttributes
 from lmb_sensor_control.filters.tracks import Posterior, Tracks
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.models.sensor_scan import SensorScan
-from lmb_sensor_control.tracking.senders import Sender
+from lmb_sensor_control.tracking.factors import Factors, NamedFactors
+from lmb_sensor_control.tracking.sensor_record import SensorRecord
 
 _FIRST_STEP = 1.0
-"""Seconds of fixed births before the first scan."""
+"""The first scan is taken to come this many seconds after the start, for the fixed birth terms."""
 
 
 class Step:
-    """What the stages of `Tracker.update` hand on, in the order in which they fill it in."""
+    """The results that the stages of `Tracker.update` hand on, in the order in which they arise.
+
+    `raw` is the scan as it came, `scan` its usable detections under the sensor's model, and
+    `record` what is known of that sensor. `ahead` is the scan's time less the tracker's, or None
+    for the first scan.
+    """
 
     predicted: Tracks
-    visible: FloatArray
-    """The share of the sensor's pD that each predicted track has."""
-    share_in_sight: FloatArray | float = 1.0
-    """The factor in that for being behind other targets."""
-    undetected: FloatArray
-    """Targets per m² that have no track, at each of the scan's positions."""
+    """The tracks at the time of the scan, before the update."""
+    factors: Factors
+    """What the extensions say of the detection probability, the births and the clutter."""
+    sensor_detection: FloatArray
+    """⟨p, pD⟩ of each predicted track by the sensor's model alone, without the `factors`."""
     clutter: FloatArray
     """False detections per metre and radian, at each detection."""
     births: FloatArray
-    """The same for first detections of targets, from each place: (detections, places)."""
+    """The same for first detections of new targets, from each place: (detections, places)."""
     terms: Likelihoods
+    """How well each detection fits each track."""
     posterior: Posterior
+    """The filter's result."""
     false: FloatArray
-    """The chance that each detection is clutter."""
+    """The probability that each detection is clutter."""
     fed: IntArray
-    """The detection that each track took or was born of, or -1."""
+    """The detection that updated or started each track, after the births, or -1."""
     detected: BoolArray
-    """Which tracks, after the births, the scan has seen."""
-    credit: FloatArray | float = 1.0
-    """The chance that each track, if it exists, is of a target."""
+    """Which tracks, after the births, this scan has detected."""
     updated: Tracks
     """The posterior's tracks and the births, confirmed but not yet pruned or labelled."""
 
     def __init__(
         self,
         raw: Scan,
-        sender: Sender,
+        record: SensorRecord,
         scan: SensorScan,
         tracks: Tracks,
         ahead: float | None,
         interval: float,
     ) -> None:
-        self.raw, self.sender, self.scan = raw, sender, scan
+        self.raw, self.record, self.scan = raw, record, scan
         self.before = self.tracks = tracks
-        """The tracks before the prediction, and as they are now."""
+        """The tracks before the prediction, and as they are at the present stage."""
         self.first, ahead = ahead is None, _FIRST_STEP if ahead is None else ahead
         self.dt, self.lag = max(ahead, 0.0), max(-ahead, 0.0)
         """Seconds by which the scan is newer than any before it, or older than the newest."""
         self.interval = max(interval, 0.0)
         """Seconds since this sensor's last scan."""
 
-    def set_note(self, name: str, values: np.ndarray) -> None:
-        """Keep `values` (tracks,) with the tracks."""
-        old = self.tracks
-        self.tracks = Tracks(old.labels, old.existence, old.densities, {**old.notes, name: values})
+    @property
+    def attributes(self) -> TrackAttributes:
+        """The attributes of the present `tracks`."""
+        return self.tracks.attributes
 
-    def allow(self, pairs: BoolArray) -> None:
-        """Rule out all other pairs of `terms`."""
-        self.terms = replace(self.terms, likelihood=self.terms.likelihood * pairs)
+    @attributes.setter
+    def attributes(self, attributes: TrackAttributes) -> None:
+        old = self.tracks
+        self.tracks = Tracks(old.labels, old.existence, old.densities, attributes)
 
     def with_births(self, values: np.ndarray, new: float) -> np.ndarray:
         """`values` for the posterior's tracks, then `new` for each birth."""
@@ -77,16 +83,21 @@ class Step:
 
     @cached_property
     def in_view(self) -> FloatArray:
-        """⟨p, pD⟩ of each of the posterior's tracks, were it a target and out of hiding."""
-        detection = self.terms.detection * self.share_in_sight / self.visible
+        """⟨p, pD⟩ of each of the posterior's tracks, were it neither a ghost nor hidden."""
+        detection = self.sensor_detection * self.factors.unoccluded
         return np.minimum(detection, 1.0)[self.posterior.source]
 
 
 class Extension:
-    """A part of the tracker. It is made anew when the parameters or the map change.
+    """A part of the tracker that models one effect of real sensors or places.
 
-    All that it has learned is in `state`, which the new one takes over. A scan can be refused
-    after `pair`, so `state` changes only from `learn` on.
+    It overrides some of the methods from `screen` to `finish`, which the tracker calls in that
+    order for each scan. No extension reads what another gave at the same point, so the order of the
+    extensions does not matter.
+
+    It is made anew when the parameters or the map change. All that it has learned is in `state`,
+    which the new one takes over. A scan can still be refused after `allow`, so `state` changes only
+    from `learn` on.
     """
 
     state: Any
@@ -96,23 +107,29 @@ class Extension:
         self.state = {}
 
     def take_over(self, old: "Extension") -> None:
-        """Go on from the part that this one replaces."""
+        """Go on from the extension that this one replaces."""
         self.state = old.state
 
+    def screen(self, step: Step) -> BoolArray | None:
+        """Which detections of `step.scan` may be of targets, or None for all."""
+        return None
+
     def prepare(self, step: Step) -> None:
-        """Before the prediction: drop detections, or change `step.before`."""
+        """Before the prediction, correct the tracks in `step.before` or add to `step.scan`."""
 
-    def weigh(self, step: Step) -> None:
-        """Before the update: change `visible`, `undetected` or `clutter`."""
+    def weigh(self, step: Step) -> NamedFactors:
+        """The `Factors` that this extension gives to the update of `step.predicted`."""
+        return {}
 
-    def pair(self, step: Step) -> None:
-        """Before the association: `allow` only some pairs."""
+    def allow(self, step: Step) -> BoolArray | None:
+        """Which pairs of a track and a detection in `step.terms` are possible, or None for all."""
+        return None
 
     def learn(self, step: Step) -> None:
-        """After the update and the births."""
+        """After the update and the births, change `state` and its own `step.attributes`."""
 
     def finish(self, step: Step) -> None:
-        """After the tracks are pruned and labelled."""
+        """Act after the tracks are pruned and labelled."""
 
     def warnings(self) -> list[str]:
         """What the user should know, a line for each."""

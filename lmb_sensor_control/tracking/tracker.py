@@ -16,17 +16,19 @@ from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.bearing import SLICES
 from lmb_sensor_control.models.birth import birth_intensity
+from lmb_sensor_control.models.motion.base import KINEMATICS
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.belief import Belief
-from lmb_sensor_control.tracking.extensions.classes import classes_of
+from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
+from lmb_sensor_control.tracking.factors import Factors
 from lmb_sensor_control.tracking.parts import extensions_of, filter_of, no_tracks
 from lmb_sensor_control.tracking.reporting import (
     Labeller,
@@ -35,7 +37,7 @@ from lmb_sensor_control.tracking.reporting import (
     reported_states,
     worth_reporting,
 )
-from lmb_sensor_control.tracking.senders import Sender
+from lmb_sensor_control.tracking.sensor_record import SensorRecord
 from lmb_sensor_control.tracking.step import Step
 
 logger = logging.getLogger(__name__)
@@ -43,7 +45,11 @@ logger = logging.getLogger(__name__)
 _LONGEST_GAP = 3600.0
 """After this many seconds without a scan, tracking starts afresh."""
 
-_LEAST_UNEXPLAINED, _LEAST_BIRTH = 0.01, 1e-9
+_LEAST_UNEXPLAINED = 0.01
+"""A detection starts no track if it is likelier than 1 less this that an old track made it."""
+
+_LEAST_BIRTH = 1e-9
+"""Nor does it if the new track's existence would be below this."""
 
 
 class Tracker:
@@ -64,9 +70,10 @@ class Tracker:
         self.reset()
 
     def update(self, scan: Scan) -> bool:
-        """Take in a scan, less its unusable detections. False if it came too late to be used.
+        """Update the tracks with a scan. Returns False if it came too late to be used.
 
-        A scan past a limit raises an InputError, and leaves the tracks as they were.
+        Malformed detections are left out. A scan that passes a size limit raises an InputError, and
+        leaves the tracks as they were.
         """
         if self.time is not None and scan.time - self.time > _LONGEST_GAP:
             self.reset()
@@ -87,15 +94,16 @@ class Tracker:
         rows = rows[self._tracks.labels[rows].argsort()]
         labels, existence = self._tracks.labels[rows], self._tracks.existence[rows]
         means, spreads = reported_states(self._tracks.densities.take(rows), self._config.report)
-        names, sources = classes_of(self._tracks), self._parts[Sources].of(self._tracks, rows)
+        names = self._parts[Classes].of(self._tracks)
+        sources = self._parts[Sources].of(self._tracks, rows)
         classes = None if names is None else tuple(names[rows])
-        states = means[:, :4], spreads[:, :4, :4]
+        states = means[:, KINEMATICS], spreads[:, KINEMATICS, KINEMATICS]
         return Estimates(self.time or 0.0, labels, existence, *states, classes, sources)
 
     def belief(self) -> Belief:
         """All tracks, tentative ones too, and the search grid: what a planner needs."""
         grid = self._parts[SearchGrid].state if SearchGrid in self._parts else None
-        views = {name: sender.view for name, sender in self._sensors.items() if sender.view}
+        views = {name: record.view for name, record in self._sensors.items() if record.view}
         return Belief(self.time or 0.0, self._tracks, self._reported(), grid, views)
 
     def warnings(self) -> list[str]:
@@ -108,7 +116,7 @@ class Tracker:
         """The time of the newest scan; None before the first."""
         self._rng = np.random.default_rng(self._config.filter.seed)
         self._tracks = self._no_tracks
-        self._sensors: dict[str, Sender] = {}
+        self._sensors: dict[str, SensorRecord] = {}
         self._models = {}
         for part in self._parts.values():
             part.reset()
@@ -126,7 +134,7 @@ class Tracker:
         self._configure(self._config, occupancy)
 
     def _configure(self, config: Config, occupancy: OccupancyMap | None) -> None:
-        """If a part is refused, nothing changes."""
+        """Build the models and extensions. If any of them is refused, nothing changes."""
         for sensor in (config.sensor, *config.sensors.values()):
             Sensor(sensor)
         predictor = Predictor(config.motion, config.birth_terms.values())
@@ -142,55 +150,57 @@ class Tracker:
         self._filter, self._no_tracks, self._settings = update, empty, config.filter
 
     def _begin(self, scan: Scan) -> Step:
-        """Join the scan to its sensor's model."""
+        """Start a step: find the sensor's model, and read the scan's detections with it."""
         config, name = self._config, scan.sensor_id
         if name not in self._sensors and len(self._sensors) >= MAX_SENSORS:
             raise InputError(
                 f"sensor {name!r} is one too many; the limit is {MAX_SENSORS} sensor ids"
             )
-        known = self._sensors.get(name) or Sender(scan.time)
-        sender = known.after(scan)
-        model, sensor = sender.model(config.sensor_for(name)), self._models.get(name)
+        known = self._sensors.get(name) or SensorRecord(scan.time, len(self._sensors))
+        record = known.after(scan)
+        model, sensor = record.model(config.sensor_for(name)), self._models.get(name)
         if sensor is None or (sensor.parameters, sensor.stated_view) != (model, scan.view):
             sensor = self._models[name] = Sensor(model, self._occluder, scan.view)
         if not sensor.measurement.ranged and self._settings.components < SLICES:
             self._settings = replace(self._settings, components=SLICES)
         ahead = None if self.time is None else scan.time - self.time
-        seen = SensorScan.of(scan, sensor, config.birth.min_score, sender.on_scale)
-        return Step(scan, sender, seen, self._tracks, ahead, scan.time - known.time)
+        seen = SensorScan.of(scan, sensor, config.birth.min_score, record.on_scale)
+        return Step(scan, record, seen, self._tracks, ahead, scan.time - known.time)
 
     def _predict(self, step: Step) -> None:
-        """Eqs. 18-20, to the time of the scan."""
+        """Drop what cannot be a target, and predict to the time of the scan (eqs. 18-20)."""
+        if (kept := _all_of(part.screen(step) for part in self._parts.values())) is not None:
+            step.scan = step.scan.take(kept)
         for part in self._parts.values():
             part.prepare(step)
         tracks = self._predictor.predict(step.before, step.dt, self._rng)
-        step.tracks = step.predicted = self._carried(tracks, -step.lag)
+        step.tracks = step.predicted = self._predictor.shift(tracks, -step.lag)
 
     def _correct(self, step: Step) -> None:
         """Eqs. 21-27, against a background of clutter and of targets that have no track yet."""
-        scan, sensor = step.scan, step.scan.sensor
-        step.visible = np.ones(len(step.tracks))
-        step.undetected = np.full(len(scan.places[0]), 1 / sensor.view.area)
-        step.clutter = np.full(len(scan.polar), sensor.clutter_intensity)
-        for part in self._parts.values():
-            part.weigh(step)
-        step.births = birth_intensity(scan, step.undetected, self._config.birth.speed_std)
-        step.clutter = step.clutter / scan.odds
-        step.terms = terms = step.tracks.densities.observe(scan, step.visible, self._settings)
-        if scan.scores is not None and not scan.strong.all():
-            step.allow(scan.strong[terms.measurement] | (step.tracks.labels[terms.track] > 0))
-        for part in self._parts.values():
-            part.pair(step)
+        scan, tracks = step.scan, step.predicted
+        step.factors = factors = Factors.of(part.weigh(step) for part in self._parts.values())
+        undetected = factors.undetected(np.full(len(scan.places[0]), 1 / scan.sensor.view.area))
+        step.births = birth_intensity(scan, undetected, self._config.birth.speed_std)
+        clutter = scan.sensor.clutter_intensity if factors.clutter is None else factors.clutter
+        step.clutter = clutter / scan.odds
+
+        visible = np.ones(len(tracks)) * factors.visible
+        step.terms = terms = tracks.densities.observe(scan, visible, self._settings)
+        step.sensor_detection = terms.detection / visible
+        if (allowed := _all_of(part.allow(step) for part in self._parts.values())) is not None:
+            step.terms = replace(terms, likelihood=terms.likelihood * allowed)
+
         background = step.births.sum(axis=1) + step.clutter
-        step.posterior = self._filter.update(step.tracks, step.terms, background, self._rng)
+        step.posterior = self._filter.update(tracks, step.terms, background, self._rng)
         step.tracks = step.posterior.tracks
 
     def _add_births(self, step: Step) -> None:
-        """A track for each unexplained detection, with r = births / (births + clutter).
+        """Start a track at each unexplained detection, with r = births / (births + clutter).
 
         This is the birth of Williams (2015): a target can be reported in its first scan.
         """
-        unexplained, dimension = step.posterior.unexplained, self._predictor.motion.dimension
+        unexplained, motion = step.posterior.unexplained, self._predictor.motion
         births, fed = step.births.sum(axis=1), step.posterior.fed
         existence = unexplained * births / np.maximum(births + step.clutter, TINY)
         step.false = unexplained - existence
@@ -200,7 +210,7 @@ class Tracker:
         step.fed = np.concatenate([np.full(len(step.tracks), -1) if fed is None else fed, new])
         if len(new):
             kind, birth, weights = step.tracks.densities, self._config.birth, step.births[new]
-            born = first_densities(kind, birth, step.scan, new, weights, dimension, self._rng)
+            born = first_densities(kind, birth, step.scan, new, weights, motion, self._rng)
             step.tracks = step.tracks.with_births(existence[new], born)
         step.detected = step.with_births(step.posterior.seen > 0.5, True)
 
@@ -208,14 +218,16 @@ class Tracker:
         """Let the extensions learn, and then decide which tracks count as targets."""
         for part in self._parts.values():
             part.learn(step)
-        step.set_note("unseen", (step.tracks.note("unseen") + step.dt) * ~step.detected)
-        step.set_note("confirmed", confirmed(step.tracks, step.credit, self._config.report))
+        step.attributes = step.attributes._replace(
+            unseen_time=(step.attributes.unseen_time + step.dt) * ~step.detected,
+            confirmed=confirmed(step.tracks, self._config.report),
+        )
         step.updated = step.tracks
 
     def _prune(self, step: Step) -> None:
         """Drop the stale tentative tracks, the lost ones, and the least likely past the limit."""
         tracks, settings = step.tracks, self._settings
-        alive = (tracks.labels > 0) | (tracks.note("unseen") <= settings.tentative_timeout)
+        alive = (tracks.labels > 0) | (tracks.attributes.unseen_time <= settings.tentative_timeout)
         if settings.lost_std:
             alive &= step.detected | placed_within(tracks, settings.lost_std)
         kept = self._parts[TrackLimit].likeliest(alive.nonzero()[0], tracks.existence)
@@ -223,27 +235,22 @@ class Tracker:
 
     def _commit(self, step: Step) -> None:
         """Label the tracks, and keep them at the time of the newest scan."""
-        step.tracks = self._labeller.label(self._carried(step.tracks, step.lag))
+        step.tracks = self._labeller.label(self._predictor.shift(step.tracks, step.lag))
         for part in self._parts.values():
             part.finish(step)
-        self._tracks, self._sensors[step.raw.sensor_id] = step.tracks, step.sender
+        self._tracks, self._sensors[step.raw.sensor_id] = step.tracks, step.record
         self.time = self.time if step.lag else float(step.raw.time)
-
-    def _carried(self, tracks: Tracks, dt: float) -> Tracks:
-        """The tracks moved in time without noise, to meet a late scan and to come back."""
-        if not dt:
-            return tracks
-        motion = self._predictor.motion
-        densities = tracks.densities.moved(
-            lambda states: (motion.advance(states, dt), motion.jacobian(states, dt)),
-            np.ones(len(tracks), dtype=bool),
-        )
-        return replace(tracks, densities=densities)
 
     def _reported(self) -> BoolArray:
         tracks, zones = self._tracks, self._config.zones
-        reported = tracks.note("confirmed", bool) & worth_reporting(tracks, self._config.report)
+        reported = tracks.attributes.confirmed & worth_reporting(tracks, self._config.report)
         return reported & ~in_zones(zones.values(), tracks.positions) if zones else reported
+
+
+def _all_of(masks: Iterable[BoolArray | None]) -> BoolArray | None:
+    """Where all the masks that are given hold, or None if none is given."""
+    given = [mask for mask in masks if mask is not None]
+    return np.logical_and.reduce(given) if given else None
 
 
 def _layout(config: Config) -> tuple[object, ...]:

@@ -39,5 +39,5 @@ def test_process_noise_matches_van_loans_method(decay, dt):
 
 def test_survival_and_birth_scale_with_the_step():
     assert TURNING.survival(0.25) ** 4 == pytest.approx(0.99)
-    existence, _, _ = fixed_births([BirthTermParameters(probability=0.2)], 0.1, 4)
+    existence, _, _ = fixed_births([BirthTermParameters(probability=0.2)], 0.1, TURNING)
     assert 1 - (1 - existence[0]) ** 10 == pytest.approx(0.2)

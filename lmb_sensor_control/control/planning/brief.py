@@ -74,8 +74,8 @@ class Brief:
     @cached_property
     def places(self) -> list[FloatArray]:
         """The mean of every track (tracks, 2), now and at the end of one step."""
-        states, motion = self.belief.tracks.densities.moments()[0], self.predictor.motion
-        return [motion.advance(states, dt)[:, :2] for dt in (self.delay, self.arrival)]
+        paths = self.predictor.forecast(self.belief.tracks).positions_at([self.delay, self.arrival])
+        return [paths[:, 0], paths[:, 1]]
 
     def to_serve(self, tracks: Tracks) -> Tracks:
         """The targets of interest among the belief's `tracks`, or else all the likely ones."""
@@ -89,9 +89,8 @@ class Brief:
     def unlabelled(self, tracks: Tracks) -> MultiBernoulli:
         """The tracks as the objective takes them."""
         capped = self.parameters.objective == "peecs"
-        return MultiBernoulli.of(
-            tracks, self.scale, self.parameters.max_existence if capped else 1.0
-        )
+        most = self.parameters.max_existence if capped else 1.0
+        return MultiBernoulli.of(tracks, self.scale, most, self.predictor.motion)
 
     def averaged(self, cost: Cost, rng: np.random.Generator) -> Cost:
         """The cost, over sampled measurement sets if the parameters ask for them."""

@@ -89,7 +89,7 @@ class WheeledPolicy:
             motion, brief.delay
         )
         team = TeamCoverage(len(look_times(parameters)), len(served), cells)
-        targets = motion.advance(tracks.densities.moments()[0], brief.delay)[brief.likely]
+        targets = brief.predictor.forecast(tracks).after(brief.delay).moments()[0][brief.likely]
         cost, time = brief.averaged(self._cost, rng), belief.time + brief.delay
         traffic = None if parameters.follow else self._people.traffic
         now = Situation(time, present, targets, team, traffic, motion, cost)

@@ -11,7 +11,7 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from lmb_sensor_control.arrays import FloatArray
-from lmb_sensor_control.models.motion import motion_model
+from lmb_sensor_control.models.motion import Forecast, motion_model
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.msg import TrackSources
 from lmb_sensor_control.nodes.common.base import BaseNode
@@ -101,10 +101,14 @@ def objects_message(header: Header, estimates: Estimates, config: Config) -> Any
 def predicted_message(header: Header, estimates: Estimates, config: Config) -> PointCloud2:
     """Points along each track's path, from now to `node.prediction_time` ahead."""
     motion, horizon = motion_model(config.motion), config.node.prediction_time
-    states = np.pad(estimates.states, ((0, 0), (0, motion.dimension - 4)))
+    extra = (0, motion.dimension - 4)
+    states = np.pad(estimates.states, ((0, 0), extra))
+    covariances = np.pad(estimates.covariances, ((0, 0), extra, extra))
     longest = np.hypot(states[:, 2], states[:, 3]).max(initial=0) * horizon
     times = np.linspace(0, horizon, min(math.ceil(longest / _PATH_SPACING) + 1, _MOST_PATH_POINTS))
-    paths = np.stack([motion.advance(states, time)[:, :2] for time in times], axis=1)
+    paths = Forecast.of_gaussians(motion, estimates.existence, states, covariances).positions_at(
+        times
+    )
     extras = {"time": np.tile(times, len(paths)), "label": estimates.labels.repeat(len(times))}
     return _cloud(header, paths.reshape(-1, 2), **extras)
 

@@ -1,46 +1,74 @@
 """Classes: a track takes the class of its first detection that has one, and no other after that."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
+from lmb_sensor_control.arrays import BoolArray
 from lmb_sensor_control.filters.tracks import Tracks
+from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _MOST_NAMED = 8
-"""Classes that a warning lists."""
+"""A warning lists this many classes at most."""
+
+_UNWANTED = 1e-9
+"""The share of pD for a track whose class the sensor does not report. It must not be quite 0."""
+
+
+@dataclass
+class _Sent:
+    """Whether any detection has had a class, and the classes that each sensor has sent.
+
+    A sensor's entry becomes None once it has sent one of `sensor.classes`.
+    """
+
+    any_class: bool = False
+    unwanted: dict[str, list[str] | None] = field(default_factory=dict)
 
 
 class Classes(Extension):
-    """Its state is, for each sensor, the classes that it sent before any of `sensor.classes`."""
+    """Keeps tracks to detections of their own class, and warns of classes that are never sent."""
 
-    def weigh(self, step: Step) -> None:
-        """A sensor says nothing of the classes that it is not asked for."""
+    state: _Sent
+
+    def reset(self) -> None:
+        self.state = _Sent()
+
+    def weigh(self, step: Step) -> NamedFactors:
+        """A scan is no evidence on a track whose class is not among `sensor.classes`."""
         chosen = step.scan.sensor.parameters.classes
-        if chosen and (names := classes_of(step.tracks)) is not None:
-            step.visible = step.visible * np.where(np.isin(names, ["", *chosen]), 1.0, 1e-9)
+        if not (chosen and self.state.any_class):
+            return {}
+        wanted = np.isin(step.attributes.class_name, ["", *chosen])
+        return {"wanted": np.where(wanted, 1.0, _UNWANTED)}
 
-    def pair(self, step: Step) -> None:
-        if step.scan.classes is not None and (names := classes_of(step.tracks)) is not None:
-            own, sent = names[step.terms.track], step.scan.classes[step.terms.measurement]
-            step.allow((own == sent) | (own == "") | (sent == ""))
+    def allow(self, step: Step) -> BoolArray | None:
+        if step.scan.classes is None:
+            return None
+        own = step.attributes.class_name[step.terms.track]
+        sent = step.scan.classes[step.terms.measurement]
+        return (own == sent) | (own == "") | (sent == "")
 
     def learn(self, step: Step) -> None:
         name, chosen = step.raw.sensor_id, step.scan.sensor.parameters.classes
-        if chosen and step.raw.classes and self.state.get(name, ()) is not None:
-            sent = {*self.state.get(name, ()), *step.raw.classes} - {""}
-            self.state[name] = sorted(sent)[:_MOST_NAMED] if sent.isdisjoint(chosen) else None
+        before = self.state.unwanted.get(name, [])
+        if chosen and step.raw.classes and before is not None:
+            sent = {*before, *step.raw.classes} - {""}
+            listed = sorted(sent)[:_MOST_NAMED]
+            self.state.unwanted[name] = listed if sent.isdisjoint(chosen) else None
         if step.scan.classes is not None:
-            own, fed = step.tracks.note("class", object), np.append(step.scan.classes, "")[step.fed]
-            step.set_note("class", np.where(own.astype(bool), own, fed))
+            self.state.any_class = True
+            own, fed = step.attributes.class_name, np.append(step.scan.classes, "")[step.fed]
+            step.attributes = step.attributes._replace(class_name=np.where(own != "", own, fed))
 
     def warnings(self) -> list[str]:
         return [
             f"{name} has sent none of sensor.classes, only {', '.join(sent)}"
-            for name, sent in self.state.items()
+            for name, sent in self.state.unwanted.items()
             if sent
         ]
 
-
-def classes_of(tracks: Tracks) -> np.ndarray | None:
-    """Each track's class, or "" for none. None until a detection has had a class."""
-    names = tracks.notes.get("class")
-    return None if names is None else np.where(names.astype(bool), names, "")
+    def of(self, tracks: Tracks) -> np.ndarray | None:
+        """Each track's class, or "" for none. None until a detection has had a class."""
+        return tracks.attributes.class_name if self.state.any_class else None

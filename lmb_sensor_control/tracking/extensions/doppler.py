@@ -1,4 +1,4 @@
-"""Doppler, less the sensor's own motion, which is found from the poses of its scans."""
+"""Turns Doppler speeds into speeds over the ground, by the sensor's own velocity."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,13 +12,14 @@ from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _DOUBT_KEPT = 0.5
-"""The share of the doubt about the sensor's velocity that lasts to the next scan."""
+"""The share of the variance of the sensor's velocity that is carried over to the next scan."""
 
 
 class _Motion(NamedTuple):
-    """A sensor at its newest `scan`. `doubt` is a variance of its `velocity`.
+    """A sensor's `velocity` at its newest `scan`, from its last two poses; `doubt` is the variance.
 
-    It is `live` once it has sent a Doppler other than 0, which a driver that has none leaves.
+    The sensor is `live` once it has sent a Doppler other than 0. A driver that measures none fills
+    the field with zeros, which must not be read as targets at rest.
     """
 
     scan: Scan
@@ -27,7 +28,7 @@ class _Motion(NamedTuple):
     live: bool = False
 
     def after(self, scan: Scan) -> "_Motion":
-        """The doubt is the last change of velocity, so it covers noisy poses and jumps too."""
+        """The variance is the square of the last change, which covers noisy poses and jumps too."""
         old, start, end = self.scan, self.scan.pose, scan.pose
         if scan.time <= old.time:
             return self
@@ -42,7 +43,7 @@ class _Motion(NamedTuple):
 
 @dataclass
 class Doppler(Extension):
-    """`speed_std` is the spread of new targets' velocities."""
+    """Adds radial speeds to the scan. `speed_std` is the spread of new targets' velocities."""
 
     speed_std: float
 

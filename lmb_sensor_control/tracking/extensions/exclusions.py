@@ -22,18 +22,18 @@ _MOST_AGE = 2.0
 
 @dataclass
 class Exclusions(Extension):
-    """Its state is the time, place and velocity of each sensor's robot."""
+    """Drops those detections. `state` holds the time, place and velocity of each sensor's robot."""
 
     parameters: ExcludeParameters
     zones: list[ZoneParameters]
     radius: float
     occupancy: OccupancyMap | None
 
-    def prepare(self, step: Step) -> None:
-        """A bearing is dropped if all places along it are, or if it points at a teammate."""
+    def screen(self, step: Step) -> BoolArray | None:
+        """A bare bearing is dropped if all places along it are, or if it points at a teammate."""
         scan, switches = step.scan, self.parameters
         if not (self.zones or switches.robots or switches.behind_walls):
-            return
+            return None
         dropped = in_zones(self.zones, scan.positions)
         if switches.behind_walls and self.occupancy is not None and len(dropped):
             reach = scan.sensor.parameters.max_range
@@ -41,8 +41,7 @@ class Exclusions(Extension):
         dropped = np.asarray(dropped.reshape(-1, len(scan.places[1])).all(axis=1))
         if switches.robots:
             dropped |= self._on_robots(step.raw, scan)
-        if dropped.any():
-            step.scan = scan.take(~dropped)
+        return ~dropped if dropped.any() else None
 
     def _on_robots(self, raw: Scan, scan: SensorScan) -> BoolArray:
         """Note where the sensor's robot is, and say which detections (m,) lie on any robot."""

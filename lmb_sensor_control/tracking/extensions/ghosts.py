@@ -5,61 +5,50 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from lmb_sensor_control.arrays import BoolArray, FloatArray
+from lmb_sensor_control.arrays import BoolArray
 from lmb_sensor_control.filters.tracks import Tracks
+from lmb_sensor_control.tracking.factors import GHOST_DETECTION, NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
-_HIT_RATE = 0.35
-"""How often a ghost is detected, as a share of a target's pD."""
-
 _PRIOR = 0.8
-"""The chance that a new track beside a confirmed one is its ghost."""
+"""The probability that a new track beside a confirmed one is its ghost."""
 
 _CHANGE_TIME = 20.0
+"""Seconds in which a track's probability of being a ghost returns to the prior, beside a target."""
+
 _PARTING_TIME = 1.0
-"""Seconds in which that chance returns to the prior beside a target, and to 0 away from one."""
+"""Seconds in which that probability falls towards 0, once no target is within `ghost_range`."""
 
 
 class Ghosts(Extension):
-    """It notes each track's chance of being a ghost."""
+    """Estimates each track's probability of being a ghost, from how often it is detected."""
 
-    def weigh(self, step: Step) -> None:
-        if step.scan.sensor.parameters.ghost_range:
-            self._visible = step.visible / step.share_in_sight
-            step.visible = _mixed(self._visible, step.tracks.note("ghost")) * step.share_in_sight
+    def weigh(self, step: Step) -> NamedFactors:
+        return {"ghost": step.attributes.ghost} if step.scan.sensor.parameters.ghost_range else {}
 
     def learn(self, step: Step) -> None:
-        """Bayes' rule, for a ghost that is detected with q: a hit weighs q/pD, and a miss
-        (1 − q)/(1 − pD)."""
+        """Apply Bayes' rule. If a ghost is detected with probability q and a target with pD, a
+        detection multiplies the odds of a ghost by q/pD, and a miss by (1 − q)/(1 − pD)."""
         reach, seen = step.scan.sensor.parameters.ghost_range, step.posterior.seen
-        if not reach and "ghost" not in step.tracks.notes:
+        ghost = step.attributes.ghost
+        if not len(ghost) or not (reach or ghost.any()):
             return
-        ghost = step.tracks.note("ghost")
         after = ghost * math.exp(-step.interval / _PARTING_TIME)
-        if reach and len(ghost):
-            visible = self._visible[step.posterior.source]
+        if reach:
+            unhidden = (np.ones(len(step.predicted)) * step.factors.unhidden)[step.posterior.source]
             prior = _PRIOR + (ghost[: len(seen)] - _PRIOR) * math.exp(-step.interval / _CHANGE_TIME)
-            mixed = _mixed(visible, prior)
-            if_missed = (1 - _HIT_RATE * step.in_view) / (1 + 1e-9 - mixed * step.in_view)
-            updated = step.with_births(
-                prior * (seen * _HIT_RATE / mixed + (1 - seen) * if_missed), _PRIOR
-            )
-            after = np.where(_beside_better(step.tracks, reach), updated, after)
-        step.set_note("ghost", after)
-        step.credit = 1 - after
+            either = unhidden + prior * (GHOST_DETECTION - unhidden)
+            if_missed = (1 - GHOST_DETECTION * step.in_view) / (1 + 1e-9 - either * step.in_view)
+            updated = prior * (seen * GHOST_DETECTION / either + (1 - seen) * if_missed)
+            beside = _beside_a_target(step.tracks, reach)
+            after = np.where(beside, step.with_births(updated, _PRIOR), after)
+        step.attributes = step.attributes._replace(ghost=after)
 
 
-def _mixed(visible: FloatArray, ghost: FloatArray) -> FloatArray:
-    """The share of pD that each track has, given that share for a target."""
-    return visible + ghost * (_HIT_RATE - visible)
-
-
-def _beside_better(tracks: Tracks, reach: float) -> BoolArray:
+def _beside_a_target(tracks: Tracks, reach: float) -> BoolArray:
     """Which tracks are within `reach` of a confirmed one that is no likelier to be a ghost."""
-    pairs, ghost = (
-        cKDTree(tracks.positions).query_pairs(reach, output_type="ndarray"),
-        tracks.note("ghost"),
-    )
+    pairs = cKDTree(tracks.positions).query_pairs(reach, output_type="ndarray")
     track, host = np.concatenate([pairs, pairs[:, ::-1]]).T
-    hosted = tracks.note("confirmed", bool)[host] & (ghost[host] <= ghost[track])
+    ghost = tracks.attributes.ghost
+    hosted = tracks.attributes.confirmed[host] & (ghost[host] <= ghost[track])
     return np.bincount(track[hosted], minlength=len(tracks)) > 0

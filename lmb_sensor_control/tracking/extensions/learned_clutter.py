@@ -10,31 +10,32 @@ from lmb_sensor_control.maps.fading_grid import FadingGrid
 from lmb_sensor_control.models.geometry import wrap_angle
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import ClutterParameters
+from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _PRIOR_SCANS = 3.0
 """The configured clutter rate counts as this many scans of evidence."""
 
 _CLEAR_FIT = 4.0
-"""A track claims a detection that it explains this many times better than a burst would."""
+"""A detection clearly fits a track that explains it this many times better than a burst does."""
 
 
 @dataclass
 class LearnedClutter(Extension):
-    """Each sensor's clutter in the map frame, at two scales: fixed sources, and passing bursts."""
+    """Maps each sensor's clutter at two scales: fixed sources, and wide bursts that pass."""
 
     parameters: ClutterParameters
 
-    def weigh(self, step: Step) -> None:
+    def weigh(self, step: Step) -> NamedFactors:
         sizes = self.parameters.cell_size, self.parameters.burst_size
         self._scales = self.state.get(step.raw.sensor_id) or [_Scale(size) for size in sizes]
-        fixed, self._bursts = (scale.intensity(step.scan, step.clutter) for scale in self._scales)
-        step.clutter = np.maximum(fixed, self._bursts)
+        fixed, self._bursts = (scale.intensity(step.scan) for scale in self._scales)
+        return {"clutter": np.maximum(fixed, self._bursts)}
 
     def learn(self, step: Step) -> None:
-        """A detection that clearly fits a track, however unlikely, counts as no fixed source.
+        """A detection that clearly fits a track, even an unlikely one, is not learned as fixed.
 
-        Or else a new target that stands still would become clutter before it could be confirmed.
+        Otherwise a new target that stands still would become clutter before it could be confirmed.
         A source that blinks loses its track, and so is counted each time that it comes back.
         """
         fixed, bursts = self.state[step.raw.sensor_id] = self._scales
@@ -45,10 +46,14 @@ class LearnedClutter(Extension):
 
 
 class _Scale:
+    """A fading count of the false detections in each cell, and of the scans that gave them."""
+
     def __init__(self, cell_size: float) -> None:
         self._grid, self._scans = FadingGrid(cell_size), 0.0
 
-    def intensity(self, scan: SensorScan, even: FloatArray) -> FloatArray:
+    def intensity(self, scan: SensorScan) -> FloatArray:
+        """False detections per metre and radian at each detection: the gamma-Poisson mean."""
+        even = scan.sensor.clutter_intensity
         learned, view = self._grid.density(_spots(scan)) * scan.polar[:, 0], scan.sensor.view
         if not scan.sensor.measurement.ranged:
             learned *= self._grid.cell_size * view.angle / view.volume
@@ -62,7 +67,7 @@ class _Scale:
 
 
 def _spots(scan: SensorScan) -> FloatArray:
-    """Where detections count, (m, 2). Bearings lie in one row: the arc at mid-range, unrolled."""
+    """The grid position (m, 2) of each detection. Bare bearings lie in a row, by arc length."""
     if scan.sensor.measurement.ranged:
         return scan.positions
     arc = scan.polar[:, 0] * wrap_angle(scan.polar[:, 1] + scan.pose[2])

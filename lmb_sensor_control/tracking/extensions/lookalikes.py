@@ -11,28 +11,31 @@ from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _KEPT = 0.9
-"""The weight that a track's scores keep with each new one."""
+"""The weight that a track's earlier scores keep with each new one."""
 
 _CORRELATION = 0.3
-"""Between the scores of one object."""
+"""The correlation between two scores of one object, which limits what more scores can show."""
 
 
 class Lookalikes(Extension):
-    """It notes the fading sum and number of each track's log odds, and the chance they leave."""
+    """Estimates each track's probability of being a lookalike, from its detections' scores."""
 
     def learn(self, step: Step) -> None:
-        model, scan = step.scan.sensor.parameters, step.scan
-        if model.score_knots and scan.scores is not None:
-            scored = np.append(~np.isnan(scan.scores), False)[step.fed]
-            for name, new in ("log odds", np.append(np.log(scan.odds), 0)[step.fed]), ("scores", 1):
-                old = step.tracks.note(name)
-                step.set_note(name, np.where(scored, _KEPT * old + new, old))
-            chance = expit(logit(model.lookalike_share) - score_evidence(step.tracks))
-            step.set_note("lookalike", np.where(scored, chance, step.tracks.note("lookalike")))
-        if "lookalike" in step.tracks.notes:
-            step.credit = step.credit * (1 - step.tracks.note("lookalike"))
+        model, scan, old = step.scan.sensor.parameters, step.scan, step.attributes
+        if not model.score_knots or scan.scores is None:
+            return
+        scored = np.append(~np.isnan(scan.scores), False)[step.fed]
+        log_odds = _KEPT * old.score_log_odds + np.append(np.log(scan.odds), 0)[step.fed]
+        step.attributes = old._replace(
+            score_log_odds=np.where(scored, log_odds, old.score_log_odds),
+            score_count=np.where(scored, _KEPT * old.score_count + 1, old.score_count),
+        )
+        chance = expit(logit(model.lookalike_share) - score_evidence(step.tracks))
+        lookalike = np.where(scored, chance, old.lookalike)
+        step.attributes = step.attributes._replace(lookalike=lookalike)
 
 
 def score_evidence(tracks: Tracks) -> FloatArray:
     """log p(scores | target) / p(scores | lookalike): n scores count as n / (1 + (n − 1)·ρ)."""
-    return tracks.note("log odds") / (1 + _CORRELATION * (tracks.note("scores") - 1))
+    known = tracks.attributes
+    return known.score_log_odds / (1 + _CORRELATION * (known.score_count - 1))

@@ -15,22 +15,28 @@ _MEMORY = 3000
 """Scans over which the evidence fades."""
 
 _ENOUGH = 50
-"""Scans, chances to detect or residuals, before anything is said of them."""
+"""A warning needs this many scans, or expected detections, or half as many residuals."""
 
 _SURE, _HITS_TO_BE_SURE = 0.9, 3
-"""The existence above which a track counts as a target, and the detections that it took."""
+"""A track counts as a target above this existence, and needs about so many detections for it."""
 
 _NOISE_EVERY, _NOISE_TRACKS = 5, 20
 """Residuals are sampled, to cost little: from every so many scans, and this many tracks."""
 
-_BOUNDS, _FAR = np.array([0.7, 0.25]), 12.0
-"""Residuals within these standard deviations measure a noise that is set too small, and too large.
-A track with no detection within the last was missed."""
+_BOUNDS = np.array([0.7, 0.25])
+"""In standard deviations. Too few residuals within the first bound show that the noise is set too
+small, and too many within the second that it is set too large."""
+
+_FAR = 12.0
+"""A track with no detection within so many standard deviations was missed, and has no residual."""
 
 
 @dataclass
 class ModelCheck(Extension):
-    """The evidence on each sensor. Those in `named` have parameters of their own."""
+    """Warns where a sensor's scans contradict its parameters. It never changes the tracks.
+
+    `state` holds the evidence on each sensor. The sensors in `named` have parameters of their own.
+    """
 
     named: set[str]
     learns_clutter: bool
@@ -52,6 +58,8 @@ class ModelCheck(Extension):
 
 
 class _Evidence:
+    """Fading sums of what one sensor's scans held, and of what the filter expected of them."""
+
     def __init__(self) -> None:
         self._scans, self._ungraded, self._rangeless = 0, False, False
         self._sums = [0.0] * 7
@@ -60,12 +68,12 @@ class _Evidence:
     def add(self, step: Step) -> None:
         """Count a scan.
 
-        Clutter is what the sure tracks and the new targets leave. The filter's own verdict would
-        not do: with too low a rate, it has tentative tracks that explain everything.
+        Every detection that is not of a sure track or a new target counts as clutter. The filter's
+        own verdict would not do: with too low a clutter rate, its tentative tracks explain all.
         """
         scan, prior, posterior = step.scan, step.predicted, step.posterior
         self._scans, self._model = self._scans + 1, scan.sensor.parameters
-        self._ungraded |= not (step.sender.on_scale or self._model.score_knots)
+        self._ungraded |= not (step.record.on_scale or self._model.score_knots)
         if scan.sensor.measurement.ranged and len(scan.polar) < len(step.raw.detections):
             self._rangeless |= bool(step.raw.bearing_only().any())
         found, existence = step.terms, prior.existence
@@ -129,9 +137,10 @@ class _Evidence:
 
 
 def _small_residuals(means: FloatArray, covariances: FloatArray, scan: SensorScan) -> FloatArray:
-    """For each bound: the tracks with a detection near, and those within it in range and bearing.
+    """Three counts for each of `_BOUNDS`, (2, 3): the tracks that have a detection near, and those
+    whose residual is within the bound in range, and in bearing.
 
-    Only moving tracks count for the second, as a target at rest gives steadier detections.
+    Only moving tracks count for the second bound, as a target at rest gives steadier detections.
     """
     ranges, bearings = range_and_bearing(scan.pose, means)
     along, across = along_and_across(covariances, bearings + scan.pose[2])

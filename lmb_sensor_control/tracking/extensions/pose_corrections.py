@@ -1,7 +1,7 @@
-"""A correction of a robot's pose moves what that robot saw last, and is no motion of a target."""
+"""When localisation corrects a robot's pose, the targets that it saw move with the correction."""
 
 import functools
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,35 +9,37 @@ from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.geometry import compose, invert, move_states
 from lmb_sensor_control.tracking.step import Extension, Step
 
-_SEEN_BY = "sensor that saw it last"
 
-
+@dataclass
 class PoseCorrections(Extension):
-    """Its state holds each sensor's number, from 1, and the odometry of its last scan."""
+    """Moves the tracks that a robot saw last, so that its correction is not taken for their motion.
+
+    `state` holds the odometry of each sensor's last scan by the sensor's index, the newest last.
+    `vector_starts` says which entries of a target's state turn with the map.
+    """
+
+    vector_starts: list[int]
 
     def prepare(self, step: Step) -> None:
-        scan, sensors = step.raw, self.state.values()
+        scan = step.raw
         if scan.odometry is not None:
-            same = [
-                entry for entry in sensors if entry[1] and entry[1].frame == scan.odometry.frame
-            ]
-            if same and (same[-1][1].origin != scan.odometry.origin).any():
-                jump = compose(scan.odometry.origin, invert(same[-1][1].origin))
-                _carry(step, [number for number, _ in same], jump)
-        if scan.slip is not None and scan.slip.any() and scan.sensor_id in self.state:
+            frame, origin = scan.odometry.frame, scan.odometry.origin
+            same = [index for index, last in self.state.items() if last and last.frame == frame]
+            if same and ((before := self.state[same[-1]].origin) != origin).any():
+                self._move(step, same, compose(origin, invert(before)))
+        if scan.slip is not None and scan.slip.any() and step.record.index in self.state:
             slip = compose(scan.pose, invert(compose(scan.pose, scan.slip)))
-            _carry(step, [self.state[scan.sensor_id][0]], slip)
+            self._move(step, [step.record.index], slip)
 
     def learn(self, step: Step) -> None:
-        # The entry goes to the end, so that the last of a frame has its newest origin.
-        number = self.state.pop(step.raw.sensor_id, (len(self.state) + 1,))[0]
-        self.state[step.raw.sensor_id] = number, step.raw.odometry
-        step.set_note(_SEEN_BY, np.where(step.detected, number, step.tracks.note(_SEEN_BY)))
+        index = step.record.index
+        self.state.pop(index, None)
+        self.state[index] = step.raw.odometry
+        last_sensor = np.where(step.detected, index + 1, step.attributes.last_sensor)
+        step.attributes = step.attributes._replace(last_sensor=last_sensor)
 
-
-def _carry(step: Step, sensors: list[int], change: FloatArray) -> None:
-    """Apply the rigid `change` (3,) of the map to the tracks that these `sensors` saw last."""
-    tracks = step.before
-    chosen = np.isin(tracks.note(_SEEN_BY), sensors)
-    densities = tracks.densities.moved(functools.partial(move_states, change), chosen)
-    step.before = replace(tracks, densities=densities)
+    def _move(self, step: Step, sensors: list[int], change: FloatArray) -> None:
+        """Apply the rigid `change` (3,) of the map to the tracks that these `sensors` saw last."""
+        tracks, move = step.before, functools.partial(move_states, change, self.vector_starts)
+        chosen = np.isin(tracks.attributes.last_sensor - 1, sensors)
+        step.before = replace(tracks, densities=tracks.densities.moved(move, chosen))

@@ -4,26 +4,36 @@ import math
 
 import numpy as np
 
+from lmb_sensor_control.filters.attributes import column, with_column
 from lmb_sensor_control.filters.tracks import missed_existence
+from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
 
 class RunsOfMisses(Extension):
-    """It notes how far each track's chance of being out of hiding is above the sensor's mean."""
+    """Estimates, for each track and sensor, the probability that the target is not hidden.
 
-    def weigh(self, step: Step) -> None:
-        """That excess decays as exp(−t / ((1 − h)·T)), for `hidden_fraction` h and time T."""
+    A run of misses then lowers that probability, and costs the track's existence much less than as
+    many independent misses would.
+    """
+
+    def weigh(self, step: Step) -> NamedFactors:
+        """The probability returns to its mean 1 − h as exp(−t / ((1 − h)·T)), where h is
+        `sensor.hidden_fraction` and T is `sensor.hidden_time`."""
         model = step.scan.sensor.parameters
-        if model.hidden_fraction:
-            decay = math.exp(-step.interval / (model.visible_fraction * model.hidden_time))
-            excess = step.tracks.note(f"in the open to {step.raw.sensor_id}") * decay
-            self._open = np.minimum(np.maximum(model.visible_fraction + excess, 1e-9), 1.0)
-            step.visible = step.visible * self._open
+        if not model.hidden_fraction:
+            return {}
+        decay = math.exp(-step.interval / (model.visible_fraction * model.hidden_time))
+        excess = column(step.attributes.unhidden_excess, step.record.index) * decay
+        self._unhidden = np.minimum(np.maximum(model.visible_fraction + excess, 1e-9), 1.0)
+        return {"unhidden": self._unhidden}
 
     def learn(self, step: Step) -> None:
-        """A hit shows that a target is out of hiding. A miss tells on that as on its existence."""
+        """A detection proves that the target is not hidden. A miss lowers that probability by the
+        same formula as it lowers a track's existence."""
         model, seen = step.scan.sensor.parameters, step.posterior.seen
         if model.hidden_fraction:
-            if_missed = missed_existence(self._open[step.posterior.source], step.in_view)
-            chance = step.with_births(seen + (1 - seen) * if_missed, 1.0)
-            step.set_note(f"in the open to {step.raw.sensor_id}", chance - model.visible_fraction)
+            if_missed = missed_existence(self._unhidden[step.posterior.source], step.in_view)
+            excess = step.with_births(seen + (1 - seen) * if_missed, 1.0) - model.visible_fraction
+            table = with_column(step.attributes.unhidden_excess, step.record.index, excess)
+            step.attributes = step.attributes._replace(unhidden_excess=table)

@@ -21,13 +21,15 @@ from lmb_sensor_control.maps.occupancy import LETHAL, OccupancyMap, inside_polyg
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.world import SearchParameters
 from lmb_sensor_control.tracking.extensions.arrivals import Arrivals
+from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _STABLE_SHARE = 0.2
 """The most that a cell passes to each neighbour in one explicit step."""
 
-_MAX_EXPLICIT_STEPS = 200
-_IMPLICIT_STEPS = 16
+_MAX_EXPLICIT_STEPS, _IMPLICIT_STEPS = 200, 16
+"""A gap that needs more explicit steps than the first is crossed in so many implicit ones."""
+
 _LEARNED_CELL, _GAIN_PERIOD = 5, 1.0
 """Cells of the grid across one of the learned map, and seconds between readings of that map."""
 
@@ -114,7 +116,7 @@ class SearchGrid(Extension):
 
     def reset(self) -> None:
         self.state = self._plain = self.initial()
-        """The grid, and the grid before what was learned."""
+        """The grid, and the same without the learned map of where targets turn up."""
         self._arrivals = Arrivals(_LEARNED_CELL * self._parameters.resolution)
         self._gain: FloatArray | float = 1.0
         self._since_gain, self._scanned = 0.0, False
@@ -126,17 +128,17 @@ class SearchGrid(Extension):
             self._arrivals, self._plain = old._arrivals, self._adopt(old._plain, old._even > 0)
             self._update_state(math.inf)
 
-    def weigh(self, step: Step) -> None:
+    def weigh(self, step: Step) -> NamedFactors:
         self._predicted = self.predict(self._plain, step.dt * (not step.first))
         grid = self._grid(self._predicted.counts * self._gain)
-        step.undetected = step.undetected + grid.intensity(step.scan.positions)
+        return {"never_detected": grid.intensity(step.scan.positions)}
 
     def finish(self, step: Step) -> None:
         self._scanned = True
         self._plain = self._predicted.after_scan(step.scan.sensor, step.scan.pose)
         if self._parameters.learn:
             tracks, expected = step.updated, self._predicted.counts - self._plain.counts
-            new = tracks.note("confirmed", bool) & (tracks.labels < 0)
+            new = tracks.attributes.confirmed & (tracks.labels < 0)
             found = tracks.positions[new] if new.any() else np.zeros((0, 2))
             looked = expected > 0
             self._arrivals.learn(found, self._blank.centres[looked], expected[looked], step.dt)

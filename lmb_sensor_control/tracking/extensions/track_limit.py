@@ -10,15 +10,18 @@ from lmb_sensor_control.parameters.tracking import FilterParameters
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _LIKELY = 0.5
+"""The existence above which a dropped track counts as a lost target."""
+
 _KEPT = 0.9
 """The share of the dropped existence that still counts a scan later."""
 
 
 @dataclass
 class TrackLimit(Extension):
-    """Its state is the existence that was dropped of late, and whether that was ever a target's.
+    """Chooses the tracks to keep when there are too many, and warns if that has cost a target.
 
-    A target that is dropped as soon as it is born never gets likely, so the sum counts.
+    `state` is the fading sum of the dropped tracks' existence, and whether to warn. The sum is
+    needed because a target that is dropped at each birth never has a likely track.
     """
 
     settings: FilterParameters
@@ -26,7 +29,7 @@ class TrackLimit(Extension):
 
     @property
     def most(self) -> int:
-        """The limit."""
+        """The most tracks that `filter.max_tracks` and the limit on particles allow."""
         room = MAX_TOTAL_PARTICLES // self.settings.particles if self.has_particles else np.inf
         return int(min(self.settings.max_tracks, room))
 

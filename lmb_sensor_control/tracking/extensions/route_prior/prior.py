@@ -62,10 +62,11 @@ class _Lost:
 
 
 class RoutePrior(Extension):
-    """A library of walks over the `ground`. Its state is the tracks that follow them.
+    """Replaces the forecast of unseen tracks by simulated walks over the free `ground` of a map.
 
-    The `old` library is kept if it still serves. A map that gives no walks is no error, because it
-    is still good for all else.
+    `state` holds the tracks that follow walks. The library of the `old` extension is kept if the
+    map and the parameters allow. A map that gives no walks causes a warning and no error, because
+    it still serves for line of sight.
     """
 
     def __init__(
@@ -100,7 +101,7 @@ class RoutePrior(Extension):
 
     def _follow(self, step: Step, mixtures: GaussianMixtures, walks: WalkLibrary) -> Tracks:
         before, posterior, after, dt = step.before, step.posterior, step.tracks, step.dt
-        unseen = before.note("unseen")
+        unseen = before.attributes.unseen_time
         missed = posterior.source[(posterior.seen <= 0.5) & (posterior.tracks.labels > 0)]
         missed = missed[np.isin(before.labels[missed], after.labels)]
         rows = missed[(unseen[missed] >= _LOST_AFTER) & (unseen[missed] + dt < _DURATION)]

@@ -1,0 +1,93 @@
+"""What the tracker knows of each track besides its label, existence and density."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
+
+
+class TrackAttributes(NamedTuple):
+    """Arrays with a row for each track. A filter passes them on unread; a new track's are zero.
+
+    Those with a column for each sensor grow as sensors appear: use `column` and `with_column`.
+    """
+
+    unseen_time: FloatArray
+    """Seconds since the track was last detected."""
+    confirmed: BoolArray
+    """Whether the track counts as a target, by the thresholds in the `report` parameters."""
+    class_name: np.ndarray
+    """The class of its detections, or "" for none."""
+    ghost: FloatArray
+    """The probability that it follows a reflection or a stray part of another target."""
+    lookalike: FloatArray
+    """The probability that it follows an object which the detector mistakes for a target."""
+    score_log_odds: FloatArray
+    """The fading sum of the log odds that its detections' scores gave for a target."""
+    score_count: FloatArray
+    """The fading number of those scores."""
+    first_position: FloatArray
+    """Where it was first detected, (tracks, 2), if `birth.learn` is set."""
+    last_position: FloatArray
+    """Where it was last detected, (tracks, 2), if `birth.learn` is set."""
+    last_sensor: IntArray
+    """One more than the index of the sensor that detected it last, or 0 for none."""
+    unhidden_excess: FloatArray
+    """By how much it is likelier than the average target not to be hidden, (tracks, sensors)."""
+    detection_number: IntArray
+    """One more than the row of its detection in the newest scan, or 0, (tracks, sensors)."""
+    history_key: IntArray
+    """Its key in the newest snapshot that was kept for the smoother, or 0."""
+
+    @classmethod
+    def blank(cls, count: int) -> "TrackAttributes":
+        """Those of `count` new tracks."""
+        zeros, whole, places = np.zeros(count), np.zeros(count, np.int64), np.zeros((count, 2))
+        return cls(
+            unseen_time=zeros,
+            confirmed=np.zeros(count, bool),
+            class_name=np.full(count, "", object),
+            ghost=zeros,
+            lookalike=zeros,
+            score_log_odds=zeros,
+            score_count=zeros,
+            first_position=places,
+            last_position=places,
+            last_sensor=whole,
+            unhidden_excess=np.zeros((count, 0)),
+            detection_number=np.zeros((count, 0), np.int64),
+            history_key=whole,
+        )
+
+    @property
+    def genuine(self) -> FloatArray:
+        """The probability that each track, if it exists, is neither a ghost nor a lookalike."""
+        return (1 - self.ghost) * (1 - self.lookalike)
+
+    def take(self, rows: IntArray) -> "TrackAttributes":
+        """Those of the tracks `rows`, in that order."""
+        return TrackAttributes._make([values.take(rows, 0) for values in self])
+
+    def with_births(self, count: int) -> "TrackAttributes":
+        """These, and then those of `count` new tracks."""
+        old, grown = len(self.ghost), []
+        for values in self:
+            grown.append(np.zeros((old + count, *values.shape[1:]), values.dtype))
+            grown[-1][:old] = values
+        attributes = TrackAttributes(*grown)
+        attributes.class_name[old:] = ""
+        return attributes
+
+
+def column(table: np.ndarray, index: int) -> np.ndarray:
+    """One sensor's column of a `table` (tracks, sensors); zeros if it has none yet."""
+    return table[:, index] if index < table.shape[1] else np.zeros(len(table), table.dtype)
+
+
+def with_column(table: np.ndarray, index: int, values: np.ndarray) -> np.ndarray:
+    """A copy of a `table` (tracks, sensors), with `values` in one sensor's column."""
+    missing = index + 1 - table.shape[1]
+    changed = np.pad(table, ((0, 0), (0, missing))) if missing > 0 else table.copy()
+    changed[:, index] = values
+    return changed
