@@ -13,8 +13,13 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.models.sensor_scan import SensorScan
 
 _ALL_PAIRS_BELOW = 6000
+"""Up to this many pairs of a gate and a detection, testing each is faster than an index."""
+
 _MOST_RINGS = 128
+"""The index sorts detections into this many rings of range at most."""
+
 _RING_STRIDE = 8 * np.pi
+"""Radians between the sort keys of two rings: more than the bearings of one ring can span."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,12 +32,12 @@ _LEAST_SHARE = 1e-4
 """Hypotheses below this share of their track's density are dropped."""
 
 _SHADOW_DOUBT = 0.02
-"""Weight of a detection behind a mapped obstacle. A vague track leaves it as clutter, and a sharp
-one still takes it, as where the map is wrong."""
+"""The factor on the likelihood of a detection behind a mapped obstacle. An uncertain track then
+leaves it to be clutter, but a precise one is still updated by it, in case the map is wrong."""
 
 _MISS_DAMPING = 0.9
-"""The share of its change of covariance that a miss makes. Each point stands for a patch, so the
-spread must stay positive even if one point has all the weight."""
+"""A miss changes a covariance by this share of what the quadrature points give. With 1, the
+covariance would collapse whenever only one point lies out of view."""
 
 _UNIT_SQUARES = outer(UNIT_POINTS).reshape(-1, 4)
 

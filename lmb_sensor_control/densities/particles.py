@@ -20,6 +20,7 @@ _BLOCK = 100_000
 """Particle-detection pairs computed at once, so that temporary arrays stay small."""
 
 _LEAST_LIKELIHOOD = 1e-100
+"""A pair whose likelihood is below this counts as impossible, so that nothing divides by it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.tracking import BirthParameters, BirthTermParameters
 
 _MAP_DOUBT = 1e-4
-"""Weight of a birth behind a mapped obstacle. It is nearly always clutter, which no later scan
-could refute, but repeated detections still start a track where the map is wrong."""
+"""The factor on births behind a mapped obstacle. A detection there is nearly always clutter, which
+no later scan could refute. Repeated detections still start a track, in case the map is wrong."""
 
 
 def fixed_births(

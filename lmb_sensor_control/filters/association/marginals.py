@@ -15,8 +15,8 @@ EXACT_SHORT_SIDE = 5
 EXACT_LONG_SIDE = 8
 """A group is solved exactly if it fits these numbers of tracks and detections, either way round."""
 
-_MOST_SWEEPS = 200
-_TOLERANCE = 1e-3
+_MOST_SWEEPS, _TOLERANCE = 200, 1e-3
+"""Belief propagation stops after so many sweeps, or once no probability changes by this much."""
 
 
 def pair_probabilities(

@@ -9,6 +9,7 @@ _PRIOR_FINDS = 0.1
 """The even prior counts as this many targets in each cell."""
 
 _MEMORY = 1800.0
+"""Seconds over which what was learned fades."""
 
 
 class Arrivals:

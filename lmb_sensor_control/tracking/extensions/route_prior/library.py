@@ -12,7 +12,7 @@ from lmb_sensor_control.parameters.world import WalkingParameters
 from lmb_sensor_control.tracking.extensions.route_prior.visits import TICK, draw_visits
 
 _MAX_AREA = 10_000
-"""Square metres of free ground."""
+"""The most square metres of free ground that the sample of walks can cover densely enough."""
 
 _MAP_CHANGE = 0.1
 """A new map needs new walks if this share of the ground is new, or of the walks is blocked."""
@@ -24,11 +24,11 @@ _BLUR = 0.15
 """Metres by which a walker strays from the route (a standard deviation)."""
 
 _STOP_NEIGHBOURS = 3
-"""Pauses are fewer than passages, so each stands for the ground as far as this many others."""
+"""Stops are sparse in the sample, so each is blurred out to this many of its neighbours."""
 
 
 class WalkLibrary:
-    """Visits, laid end to end. A *moment* is the index of one tick of one visit."""
+    """Simulated visits to the map, stored end to end. A *moment* is the index of one position."""
 
     def __init__(self, parameters: WalkingParameters, ground: OccupancyMap) -> None:
         self.parameters = parameters
@@ -91,7 +91,7 @@ def _free_area(ground: OccupancyMap) -> float:
 
 
 def _blurs(positions: FloatArray, standing: BoolArray) -> FloatArray:
-    """How far from each of `positions` (moments, 2) it still says what a person would do."""
+    """The width in metres of the kernel around each of `positions` (moments, 2)."""
     stops = np.unique(positions[standing] @ [1, 1j]).view(float).reshape(-1, 2)
     if len(stops) <= _STOP_NEIGHBOURS:
         return np.full(len(positions), _BLUR)

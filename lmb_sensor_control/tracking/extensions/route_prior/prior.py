@@ -19,10 +19,10 @@ from lmb_sensor_control.tracking.step import Extension, Step
 logger = logging.getLogger(__name__)
 
 _WALKS = 48
-"""Walks that one track follows."""
+"""The number of walks that one unseen track follows, each as one Gaussian component."""
 
 _MOST_TRACKS = 200
-"""Tracks that follow walks at one time. Any more keep to the motion model."""
+"""At most this many tracks follow walks at one time. Any more keep to the motion model."""
 
 _LOST_AFTER = 0.15
 _DURATION = 10.0

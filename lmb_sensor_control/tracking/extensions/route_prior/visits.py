@@ -14,10 +14,10 @@ TICK = 0.25
 """Seconds between the positions of a visit."""
 
 _LEGS = 3000
-"""Routes in all visits together."""
+"""The number of legs, each a route from one stop or door to the next, in all visits together."""
 
 _HUBS = 128
-"""Route searches. Legs that start near each other share one."""
+"""The number of shortest-path searches. Legs that start near each other share one."""
 
 _SPEED_SPREAD = 0.15
 """Standard deviation of the logarithm of the speed on a leg."""
