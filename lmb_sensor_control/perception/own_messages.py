@@ -51,7 +51,7 @@ def read_full_scan(message: Any, _: InputParameters) -> Contents:
         raise InputError(f"a scan's view must be empty or 4 values, not {len(message.view)}")
     return Contents(
         polar=detections_of(message),
-        # An empty scan keeps its empty scores, or its sensor would seem to have stopped scoring.
+        # A scan without detections counts as one that has scores, though their array is empty.
         scores=np.array(message.scores) if len(message.scores) or not count else None,
         classes=list(message.classes) or None,
         covariances=covariances,

@@ -1,4 +1,4 @@
-"""A bag's tree of frames, interpolated in time as tf2 does."""
+"""The tf tree of a bag, with transforms interpolated in time as tf2 does."""
 
 import array
 import functools
@@ -14,7 +14,11 @@ from lmb_sensor_control.perception.transforms import interpolate, sample_of, tra
 
 
 class Link:
-    """The transform from a frame to its parent over time. Add every sample before the first use."""
+    """The transform from a frame to its parent over time.
+
+    Add every sample before the first look-up, because the samples are sorted only once. `namespace`
+    is that of the topic that they came on.
+    """
 
     def __init__(self, parent: str, child: str, static: bool = False, namespace: str = "") -> None:
         self.parent, self.child, self._static = parent, child, static
@@ -23,16 +27,19 @@ class Link:
         self._last: tuple[float, FloatArray] | None = None
 
     def add(self, stamp: Any, position: Any, turn: Any) -> None:
-        """One sample."""
+        """Add the transform at `stamp`, given as a position and a quaternion."""
         self._rows.extend(sample_of(stamp_seconds(stamp), position, turn))
 
     @functools.cached_property
     def fixed(self) -> bool:
-        """Whether it holds at any time. ROS 1 sent fixed transforms over and over on /tf."""
+        """Whether the transform holds at any time: it came on /tf_static, or it never changes.
+
+        ROS 1 sent fixed transforms over and over on /tf.
+        """
         return self._static or bool((self._samples[:, 1:] == self._samples[0, 1:]).all())
 
     def at(self, time: float) -> FloatArray:
-        """The (4, 4) transform at `time`, which must lie between two samples."""
+        """Return the transform (4, 4) at `time`. Only a fixed link is extrapolated."""
         if self._last is None or not (self.fixed or self._last[0] == time):
             self._last = time, self._interpolated(time)
         return self._last[1]
@@ -53,7 +60,7 @@ class Link:
 
     @functools.cached_property
     def _samples(self) -> FloatArray:
-        """(samples, 8): time, position and quaternion, by time. The last of one time counts."""
+        """The valid samples (count, 8) in order of time. Of several with one time, the last."""
         rows = np.frombuffer(self._rows).reshape(-1, 8)[::-1]
         rows = rows[np.isfinite(rows).all(axis=1) & (np.abs(rows[:, 4:]) > 1e-6).any(axis=1)]
         if len(rows) == 0:
@@ -66,7 +73,7 @@ class Link:
 
 
 class FrameTree:
-    """All that the tf topics of one namespace say."""
+    """The frames and transforms on the tf topics of one namespace."""
 
     def __init__(self, namespace: str = "") -> None:
         self._namespace = namespace
@@ -74,7 +81,7 @@ class FrameTree:
 
     @classmethod
     def layered(cls, trees: Iterable["FrameTree"]) -> "FrameTree":
-        """One tree in which each frame is placed by the last of `trees` that places it."""
+        """Return one tree, in which each frame is placed by the last of `trees` that has it."""
         whole = cls()
         for tree in trees:
             whole._links |= tree._links
@@ -87,11 +94,11 @@ class FrameTree:
 
     @property
     def frames(self) -> set[str]:
-        """All frames."""
+        """The names of all frames, the roots included."""
         return self.children.union(*self._links.values())
 
     def add(self, message: Any, static: bool) -> None:
-        """Take in a TFMessage."""
+        """Add the transforms of a TFMessage. `static` says that it came on /tf_static."""
         for item in message.transforms:
             parent, child = frame_name(item.header.frame_id), frame_name(item.child_frame_id)
             parents = self._links.setdefault(child, {})
@@ -102,7 +109,7 @@ class FrameTree:
             )
 
     def chain(self, frame: str) -> list[Link]:
-        """The links from `frame` up to its root."""
+        """Return the links from `frame` up to the root of its tree."""
         links: list[Link] = []
         while frame in self._links:
             if len(self._links[frame]) > 1:
@@ -115,19 +122,19 @@ class FrameTree:
         return links
 
     def root(self, frame: str) -> str:
-        """The frame at the top of the tree that holds `frame`."""
+        """Return the frame at the top of the tree that holds `frame`."""
         links = self.chain(frame)
         return links[-1].parent if links else frame
 
     def look_up(self, target: str, frame: str, time: float) -> FloatArray:
-        """The (4, 4) transform from `frame` to `target`."""
+        """Return the transform (4, 4) from `frame` to `target` at `time`."""
         if self.root(frame) != self.root(target):
             raise InputError(f"tf does not join the frame {frame!r} to {target!r}")
         up, down = self.chain(frame), self.chain(target)
         while up and down and up[-1] is down[-1]:
             up, down = up[:-1], down[:-1]
-        return np.linalg.inv(_along(down, time)) @ _along(up, time)
+        return np.linalg.inv(_product(down, time)) @ _product(up, time)
 
 
-def _along(links: list[Link], time: float) -> FloatArray:
+def _product(links: list[Link], time: float) -> FloatArray:
     return functools.reduce(np.matmul, (link.at(time) for link in reversed(links)), np.eye(4))

@@ -1,4 +1,4 @@
-"""Opening a bag with rosbags, or saying why that cannot be done."""
+"""Opens a bag with rosbags, or says why that cannot be done and how to mend it."""
 
 import contextlib
 import logging
@@ -26,7 +26,7 @@ _logger = logging.getLogger(__name__)
 
 
 def check_readable(path: Path, ros1: bool) -> None:
-    """Refuse what rosbags would take for a damaged bag, and a missing rosbags."""
+    """Raise an InputError for a missing rosbags, or for a path that it would only call damaged."""
     if not path.exists():
         raise InputError("no such file or folder")
     if path.is_dir():
@@ -60,7 +60,7 @@ def check_readable(path: Path, ros1: bool) -> None:
 
 
 def open_reader(path: Path, ros1: bool) -> Any:
-    """An open rosbags reader."""
+    """Return an open rosbags reader."""
     from rosbags import rosbag1, rosbag2
 
     reader: Any = (rosbag1 if ros1 else rosbag2).Reader(path)
@@ -70,7 +70,10 @@ def open_reader(path: Path, ros1: bool) -> Any:
 
 
 def stored_connections(reader: Any) -> list[Any]:
-    """What the files hold. rosbags finds no message of a topic that metadata.yaml misdescribes."""
+    """Return the connections as the bag's files list them, and not as its metadata.yaml does.
+
+    rosbags finds no message of a topic that metadata.yaml describes wrongly.
+    """
     files = getattr(getattr(reader, "storage", None), "storages", [reader])
     return [connection for file in files for connection in file.connections]
 

@@ -1,4 +1,4 @@
-"""Where a sensor in a bag was: from its tf, its odometry or its messages, or else fixed."""
+"""Finds where a sensor in a bag was: from tf, odometry or its messages, or else at its mount."""
 
 import logging
 from typing import Any
@@ -24,10 +24,11 @@ _logger = logging.getLogger(__name__)
 
 
 class BagPoses:
-    """Places the messages of one topic and one sensor frame, such as the `first`.
+    """Places the sensor of one topic and one sensor frame.
 
-    `source` is `tf`, `odometry` or `message`. The poses are in `fixed_frame`, and come from the
-    topics of `namespace`. `robot` is the sensor's robot in a configured team, and otherwise empty.
+    The `source` of the poses, which is `tf`, `odometry` or `message`, is chosen once from the
+    `first` message. The poses are in `fixed_frame`, and come from the topics of `namespace`.
+    `robot` is the sensor's robot in a configured team, and is otherwise empty.
     """
 
     def __init__(self, spaces: BagNamespaces, topic: str, first: Any, config: Config) -> None:
@@ -41,7 +42,7 @@ class BagPoses:
         self._base = base_frame(
             frame_name(config.node.base_frame), frame, prefix, self._tree.frames
         )
-        # The carrier is the sensor's own frame if tf places it; else the base, on which it is.
+        # The carrier is the frame that is looked up: the sensor's if tf has it, else the base.
         placed = frame != self._map_frame and frame in self._tree.children
         self._carrier = frame if placed else self._base
         self.source = config.bag.pose_source
@@ -52,7 +53,7 @@ class BagPoses:
         if self.source == "message":
             self.fixed_frame = stated_map_frame(first) or self._map_frame
         else:
-            self._settle()
+            self._find_chain()
         self._frames = RobotFrames(self.namespace)
 
     def locate(self, message: Any, sensor_id: str) -> Placement:
@@ -80,6 +81,7 @@ class BagPoses:
         )
 
     def _best_source(self, message: Any, odometries: list[Link]) -> str:
+        """Return the source that the table of poses in docs/bags.md selects."""
         if self._config.bag.odometry_topic:
             return "odometry"
         stated = stated_map_frame(message)
@@ -97,8 +99,8 @@ class BagPoses:
             return "odometry"
         return "tf" if links else "message"
 
-    def _settle(self) -> None:
-        """Find the carrier and the frames above it."""
+    def _find_chain(self) -> None:
+        """Set the fixed frame and the chain of frames up to it, and warn of what is assumed."""
         tree, frame = self._tree, self._frame
         if self._odometry is not None:
             self._base, self.fixed_frame = self._odometry.child, self._odometry.parent

@@ -1,4 +1,4 @@
-"""Scans from a ROS 1 or ROS 2 bag."""
+"""Reads the scans of a ROS 1 or ROS 2 bag in the order of their stamps."""
 
 import heapq
 import logging
@@ -14,27 +14,30 @@ from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.perception.message_types import MESSAGE_TYPES
 
 _REORDER_TIME = 2.0
-"""Seconds by which a scan may be recorded after a later one, and still come out in order."""
+"""Seconds by which a scan may be recorded after a later one, and still come out in order. A longer
+time skips fewer late scans, but holds more scans in memory."""
+
 _REORDER_COUNT = 10_000
+"""The most scans that wait to be sorted. This bounds the memory if the stamps do not advance."""
 
 _logger = logging.getLogger(__name__)
 
 
 def is_bag(path: str | Path) -> bool:
-    """Whether `path` names a bag: a folder, its metadata.yaml, or a .bag, .db3 or .mcap file."""
+    """Return whether `path` is a bag: a folder, a metadata.yaml, or a .bag, .db3 or .mcap file."""
     path = Path(path)
     name = path.name.lower().removesuffix(".zstd").removesuffix(".zst")
     return name.endswith((".bag", ".db3", ".mcap")) or path.name == "metadata.yaml" or path.is_dir()
 
 
 def bag_files(path: Path) -> list[Path]:
-    """The files of a ROS 2 bag that is named by its folder or by its metadata."""
+    """Return the files of a ROS 2 bag that is named by its folder or by its metadata."""
     folder = path.parent if path.name == "metadata.yaml" else path
     return [file for file in folder.glob("*") if is_bag(file)]
 
 
 def read_bag(path: str | Path, config: Config) -> Iterator[Scan]:
-    """The scans on `bag.topics`, by stamp. Laser scans go through the detector.
+    """Yield the scans on `bag.topics` in order of time. Laser scans go through the detector.
 
     A message that is malformed or has no pose is skipped, and one warning says how many were.
     """
@@ -75,7 +78,7 @@ def _eligible_types(bag: BagStorage, config: Config) -> list[str]:
 
 
 def _in_order(scans: Iterator[Scan]) -> Iterator[Scan]:
-    """Sort by time and sensor within a bounded window. Scans that come later still are left out."""
+    """Yield `scans` sorted by time and sensor. Those too late to sort are skipped and counted."""
     waiting: list[tuple[float, str, int, Scan]] = []
     released, late = -math.inf, 0
     for number, scan in enumerate(scans):

@@ -1,4 +1,4 @@
-"""The sensors of a bag: who they are, and what their messages say."""
+"""Gives each sensor in a bag an id, and turns its messages into scans."""
 
 import logging
 from collections.abc import Collection
@@ -41,18 +41,18 @@ class BagSensors:
         if len(chosen) > 1:
             firsts = {topic: next(bag.messages([topic]))[1] for topic in chosen}
             poses = {topic: self.poses_for(topic, first) for topic, first in firsts.items()}
-            self._tell_apart(firsts, poses)
-            self._compare_frames(firsts, poses)
+            self._prefix_shared_ids(firsts, poses)
+            self._warn_of_unjoined_frames(firsts, poses)
 
     def poses_for(self, topic: str, message: Any) -> BagPoses:
-        """Settle where this message's poses come from. An error here is one of the whole bag."""
+        """Return the source of this message's poses. An InputError here ends the whole bag."""
         key = topic, sensor_frame(message, self._config.input)
         if key not in self._poses:
             self._poses[key] = BagPoses(self._spaces, topic, message, self._config)
         return self._poses[key]
 
     def scan(self, topic: str, message: Any) -> Scan:
-        """The scan in a message. An error here is one of this message only."""
+        """Return the scan in a message. An InputError here concerns this message only."""
         poses, sensor_id = self.poses_for(topic, message), self._sensor_id(topic, message)
         sensor = poses.locate(message, sensor_id)
         self._unknown_mounts.note(sensor_id, sensor, poses.namespace)
@@ -61,7 +61,7 @@ class BagSensors:
         return scan_of(message, sensor, sensor_id, self._config.input)
 
     def warnings(self) -> list[str]:
-        """What the scans so far have shown to be amiss."""
+        """Return warnings about the mounts and time offsets that the scans so far have shown."""
         return self._unknown_mounts.warnings(self._config) + self._lasers.warnings()
 
     def _sensor_id(self, topic: str, message: Any) -> str:
@@ -70,12 +70,12 @@ class BagSensors:
         )
         return self.poses_for(topic, message).robot or own
 
-    def _tell_apart(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
-        """Give different sensors that have one name a prefix each."""
-        namesakes: dict[str, list[str]] = {}
+    def _prefix_shared_ids(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
+        """Put a namespace or a topic in front of an id that different sensors would share."""
+        topics_by_id: dict[str, list[str]] = {}
         for topic, first in firsts.items():
-            namesakes.setdefault(self._sensor_id(topic, first), []).append(topic)
-        for sensor_id, topics in namesakes.items():
+            topics_by_id.setdefault(self._sensor_id(topic, first), []).append(topic)
+        for sensor_id, topics in topics_by_id.items():
             robots = {topic: poses[topic].namespace for topic in topics}
             names = {topic: topic.removesuffix(FULL_SUFFIX).lstrip("/") for topic in topics}
             spaces = {topic: namespace_of(name) for topic, name in names.items()}
@@ -85,7 +85,7 @@ class BagSensors:
             elif len(topics) > 1 and lasers and sensor_id not in self._config.sensors:
                 self._prefixes |= spaces if len(set(spaces.values())) == len(topics) else names
 
-    def _compare_frames(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
+    def _warn_of_unjoined_frames(self, firsts: dict[str, Any], poses: dict[str, BagPoses]) -> None:
         """Warn if the sensors' poses are in frames that nothing joins."""
         frames, map_frame = {}, frame_name(self._config.node.map_frame)
         for topic, one in poses.items():

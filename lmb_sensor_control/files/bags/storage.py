@@ -1,4 +1,4 @@
-"""The messages of a ROS 1 or ROS 2 bag, through the optional package rosbags."""
+"""Decodes the messages of a ROS 1 or ROS 2 bag, with the optional package rosbags."""
 
 import contextlib
 import functools
@@ -40,7 +40,8 @@ DEFINITIONS = {
         "ObjectHypothesis hypothesis\ngeometry_msgs/PoseWithCovariance pose"
     ),
 }
-"""The types that rosbags lacks. Bags from before Iron carry no definitions of their own."""
+"""The definitions of the types that rosbags lacks. A new type in `MESSAGE_TYPES` may need its own
+here, because bags from before Iron carry none."""
 
 _ROS1_DEFINITIONS = DEFINITIONS | {
     "vision_msgs/msg/Detection3D": (
@@ -55,7 +56,7 @@ _ROS1_DEFINITIONS = DEFINITIONS | {
 
 @functools.cache
 def message_types(ros1: bool) -> Any:
-    """A rosbags type store with every type that is read here."""
+    """Return a rosbags type store with every type that is read here."""
     from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
     store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
@@ -85,18 +86,19 @@ class BagStorage:
         self._reader.close()
 
     def of_type(self, kinds: Collection[str]) -> list[str]:
-        """The topics of these types, by name."""
+        """Return the topics of these types, sorted by name."""
         return sorted(topic for topic, kind in self.topics.items() if kind in kinds)
 
     def inputs(self, kinds: Collection[str]) -> list[str]:
-        """The same, less the other forms of its tracks that a tracker puts below their topic."""
+        """Return the topics of these types, except a tracker's outputs such as `tracks/poses`."""
         tracks = self.of_type(["lmb_sensor_control/msg/TrackArray"])
         return [topic for topic in self.of_type(kinds) if topic.rpartition("/")[0] not in tracks]
 
     def choose(self, kinds: Collection[str], wanted: Sequence[str], parameter: str) -> list[str]:
-        """The `wanted` topics, or else the only one of these types. `parameter` sets `wanted`.
+        """Return the `wanted` topics, or else the only topic of these types.
 
-        A topic whose scans the bag also has in full is another name for those.
+        `parameter` is the name of the setting that gave `wanted`, for the error messages. If the
+        bag has a FullScan on TOPIC/full, that topic is returned in place of TOPIC.
         """
         candidates = self.of_type(kinds) if wanted else self.inputs(kinds)
         same = {topic: self._in_full(topic) for topic in candidates}
@@ -120,7 +122,7 @@ class BagStorage:
         return sorted({by_name[name.lstrip("/")] for name in wanted}) or found
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, Any]]:
-        """Topic and message, in the order of recording."""
+        """Yield the topic and the decoded message, in the order of recording."""
         connections = [c for c in self._connections if c.topic in topics]
         decode = self._types.deserialize_ros1 if self._ros1 else self._types.deserialize_cdr
         if not connections:
@@ -142,7 +144,7 @@ class BagStorage:
 
     @contextlib.contextmanager
     def _reading(self, failure: str) -> Iterator[None]:
-        """Damage comes out of rosbags as errors of any type, from its own to struct's."""
+        """Turn any exception into an InputError, since rosbags reports damage by many types."""
         try:
             yield
         except Exception as error:

@@ -1,4 +1,4 @@
-"""Messages from the core's records. `perception.messages` reads in the other direction."""
+"""Builds ROS messages from the core's records. `perception/` reads in the other direction."""
 
 import array
 import math
@@ -19,7 +19,7 @@ from lmb_sensor_control.perception.projection import unproject_scan
 
 
 def header_at(seconds: float, frame: str) -> Header:
-    """A header with that stamp and frame."""
+    """Return a header with that stamp and frame."""
     whole = math.floor(seconds)
     carry, nanoseconds = divmod(round((seconds - whole) * 1e9), 10**9)
     return Header(stamp=Time(sec=whole + carry, nanosec=nanoseconds), frame_id=frame)
@@ -44,7 +44,7 @@ def placement_message(sensor: Placement) -> Pose:
 def detections_message(
     header: Header, detections: FloatArray, sensor_pose: Pose, sensor_id: str = ""
 ) -> DetectionArray:
-    """`detections` is (count, 2): range and bearing in the frame of `header`."""
+    """Return a DetectionArray of ranges and bearings (count, 2) in the frame of `header`."""
     return DetectionArray(
         header=header,
         sensor_id=sensor_id,
@@ -82,7 +82,7 @@ def full_scan_message(header: Header, scan: Scan, sensor: Placement, map_frame: 
 
 
 def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
-    """The reported tracks."""
+    """Return the reported tracks as a TrackArray."""
     rows = zip(
         estimates.labels.tolist(),
         estimates.existence.tolist(),
@@ -92,7 +92,7 @@ def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
     )
     tracks = []
     for label, existence, state, covariance in rows:
-        # Filling the default fields is faster than passing new ones, which are built besides.
+        # Track builds default fields even if it is given others, so filling those is faster.
         track = Track(label=label, existence=existence)
         track.position.x, track.position.y, track.velocity.x, track.velocity.y = state
         track.covariance[:] = covariance
@@ -103,7 +103,7 @@ def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
 def grid_message(
     header: Header, cells: np.ndarray, resolution: float, origin: FloatArray
 ) -> OccupancyGrid:
-    """`cells` is (rows, columns), and `origin` the pose of the first one's outer corner."""
+    """Return a grid of `cells` (rows, columns) whose first outer corner is at the pose `origin`."""
     message = OccupancyGrid(header=header, data=array.array("b", cells.astype(np.int8).tobytes()))
     message.info.height, message.info.width = cells.shape
     message.info.resolution, message.info.origin = float(resolution), pose_message(origin)

@@ -1,4 +1,4 @@
-"""Where a sensor was at a stamp, and where its robot is: from tf, odometry or the message."""
+"""Tells a node where a sensor and its robot are: from tf, from odometry or from the message."""
 
 import bisect
 import re
@@ -31,22 +31,30 @@ from lmb_sensor_control.perception.transforms import (
 )
 
 _ODOMETRY_SAMPLES = 2000
+"""The odometry messages that are kept for each robot, which last 20 s at 100 Hz. A scan that is
+older than all of them has no pose."""
+
 _ODOMETRY_JUMP = 1.0
+"""Seconds by which an odometry stamp must go back for the history to be cleared. A message that
+goes back by less is taken as out of order, and is ignored."""
+
 _TF_PARENT = re.compile(r"^(.+): *\n +parent: '(.*)'$", re.MULTILINE)
+"""Matches a frame and its parent in the YAML in which tf2 describes its tree."""
 
 
 class PoseUnavailable(InputError):
-    """The pose is not known, or not yet. The text names the frames or the topic."""
+    """The pose is not known, or not yet. The error's text names the frames or the topic."""
 
 
 class PoseSource:
-    """Takes the pose from the message, and is the base of the other sources.
+    """Takes a sensor's pose from its message, or else from `sensor.mount`.
 
-    `robot` is the name of a robot in a team, and empty for a single robot.
+    This is also the base class of the other sources. In every method, `robot` is the name of a
+    robot in a team, and is empty for a single robot.
     """
 
     measures = False
-    """Whether the source knows of poses by itself."""
+    """Whether the source has poses of its own, from tf or odometry."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
@@ -61,11 +69,11 @@ class PoseSource:
         return self._locate(message, sensor_id, robot)
 
     def base(self, robot: str = "") -> tuple[float, FloatArray] | None:
-        """The newest stamp and pose of the base; None if this source knows only of sensors."""
+        """Return the base's newest stamp and pose (3,), or None if this source has none."""
         return None
 
     def mount(self, sensor_id: str, frame: str = "", robot: str = "") -> FloatArray:
-        """The pose on the base of the sensor with that id and frame."""
+        """Return the pose (3,) on the base of the sensor with that id and frame."""
         return np.array(self._node.config.sensor_for(sensor_id).mount)
 
     def _locate(self, message: Any, sensor_id: str, robot: str) -> Placement:
@@ -74,7 +82,7 @@ class PoseSource:
 
 
 class OdometryPoses(PoseSource):
-    """Interpolates the topic `odom` of each robot, and adds the sensor's mount."""
+    """Interpolates each robot's topic `odom` in 3D, and puts the sensor at `sensor.mount` on it."""
 
     measures = True
 
@@ -127,7 +135,7 @@ class OdometryPoses(PoseSource):
 
 
 class TfPoses(PoseSource):
-    """Looks frames up in tf2, and never waits: the caller tries again."""
+    """Looks poses up in tf2. It never waits, but raises PoseUnavailable so the caller retries."""
 
     measures = True
 
@@ -179,7 +187,11 @@ class TfPoses(PoseSource):
         return Placement.of_frame(frame, _matrix(found)).pose
 
     def _pose_time(self, message: Any, sensor_id: str) -> Time:
-        """tf2 takes the time 0 for the newest, and has none before it."""
+        """Return the stamp plus `sensor.time_offset`.
+
+        tf2 takes the time 0 to mean the newest transform, so a stamp of 0 stays 0, and no other
+        stamp is moved to 0 or before it.
+        """
         stamp = Time.from_msg(message.header.stamp).nanoseconds
         offset = round(1e9 * self._node.config.sensor_for(sensor_id).time_offset)
         return Time(nanoseconds=stamp and max(stamp + offset, 1))
@@ -198,7 +210,7 @@ class TfPoses(PoseSource):
 
 
 def pose_source(node: BaseNode, robots: list[str] | None = None) -> PoseSource:
-    """The source that `input.pose_source` names, for one robot or for a team."""
+    """Return the source that `input.pose_source` names, for one robot or for a team."""
     if node.config.node.lock_step or node.config.input.pose_source == "message":
         return PoseSource(node)
     if node.config.input.pose_source == "odometry":
@@ -207,12 +219,12 @@ def pose_source(node: BaseNode, robots: list[str] | None = None) -> PoseSource:
 
 
 def robot_scopes(config: Config) -> list[str]:
-    """The names of a team's robots; one empty name for a single robot, whose topics are bare."""
+    """Return the names of a team's robots, or [""] for one robot, whose topics have no prefix."""
     return list(config.robots) if len(config.robots) > 1 else [""]
 
 
 def scoped(robot: str, name: str) -> str:
-    """A topic or frame of one robot in a team; `name` itself if `robot` is empty."""
+    """Return the topic or frame `name` with the prefix of its `robot`, if that is not empty."""
     return f"{robot}/{name}" if robot else name
 
 

@@ -1,4 +1,4 @@
-"""Bounded queues in which scans wait for their pose, and for their turn."""
+"""Bounded queues in which scans wait until their pose is known and the node is free."""
 
 import time
 from collections import deque
@@ -12,7 +12,12 @@ from lmb_sensor_control.nodes.common.poses import PoseUnavailable
 from lmb_sensor_control.perception.messages import stamp_seconds
 
 _RETRY_PERIOD = 0.01
+"""Seconds between attempts to find the pose of a waiting scan. A longer period adds to the delay of
+the tracks, and a shorter one costs processor time."""
+
 _TRANSPORT_DEPTH = 100
+"""The depth of each subscription, in messages. The middleware silently drops what arrives beyond
+that during one step. It is also the most times in a row that processing yields to new arrivals."""
 
 
 @dataclass(frozen=True)
@@ -23,15 +28,18 @@ class _Waiting:
 
 
 @dataclass(frozen=True)
-class _Line:
+class _TopicQueue:
     topic: str
     locate: Callable[[Any], Any]
     process: Callable[[Any, Any], None]
     waiting: deque[_Waiting]
 
 
-class _Start:
-    """Holds back the drops of scans that come before any pose, for `node.start_time`."""
+class _StartUpGrace:
+    """Excuses the scans that are dropped while tf or odometry is still starting up.
+
+    They are reported only if no scan has been processed within `node.start_time` of the first drop.
+    """
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
@@ -40,12 +48,12 @@ class _Start:
         self._timer: Any = None
 
     def drop(self, text: str) -> None:
-        patience = self._node.config.node.start_time
-        if self._over or not patience:
+        grace = self._node.config.node.start_time
+        if self._over or not grace:
             self._node.drop("no pose", text)
             return
         self._count, self._text = self._count + 1, text
-        self._timer = self._timer or self._node.every(patience, self._run_out)
+        self._timer = self._timer or self._node.every(grace, self._run_out)
 
     def end(self) -> None:
         self._over = True
@@ -58,17 +66,18 @@ class _Start:
 
 
 class ScanQueue:
-    """Hands stamped messages on, oldest first, once their pose is known.
+    """Processes the scans of several topics, oldest first, once their pose is known.
 
-    Arriving messages are taken in before any is worked on. So when the node cannot keep up, the
-    backlog is here, where the oldest is dropped and counted, and not unseen in the transport.
-    The queue also reports input rate, delay and step time to the node's diagnostics.
+    All arriving messages are queued before any is processed. So when the node cannot keep up, the
+    backlog builds up here, where the oldest scan is dropped and counted, and not in the middleware,
+    which would drop it silently. The queue also reports the input rate, the delay and the step time
+    to the node's diagnostics.
     """
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
-        self._lines: list[_Line] = []
-        self._start = _Start(node)
+        self._queues: list[_TopicQueue] = []
+        self._start_up = _StartUpGrace(node)
         self._arrived = False
         self._postponed = 0
         self._wake = node.create_guard_condition(node.guarded(self._on_wake))
@@ -84,35 +93,37 @@ class ScanQueue:
         process: Callable[[Any, Any], None],
     ) -> None:
         """Call `process(message, locate(message))` once `locate` stops raising PoseUnavailable."""
-        self.listen(kind, topic, self.add_line(topic, locate, process))
+        self.listen(kind, topic, self.add_queue(topic, locate, process))
 
     def listen(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
-        """Subscribe as befits scans."""
+        """Subscribe with the QoS for scans, but without a queue."""
         self._node.listen(
             kind, topic, callback, self._node.loop_qos(any_publisher(_TRANSPORT_DEPTH))
         )
 
-    def add_line(
+    def add_queue(
         self, topic: str, locate: Callable[[Any], Any], process: Callable[[Any, Any], None]
     ) -> Callable[[Any], None]:
-        """As `subscribe`, for the messages that are given to the function returned."""
-        line = _Line(topic, locate, process, deque(maxlen=self._node.config.input.queue_size))
-        self._lines.append(line)
-        return lambda message: self._on_message(line, message)
+        """Add a queue as `subscribe` does, and return the function that puts a message in it."""
+        queue = _TopicQueue(
+            topic, locate, process, deque(maxlen=self._node.config.input.queue_size)
+        )
+        self._queues.append(queue)
+        return lambda message: self._on_message(queue, message)
 
     def clear(self) -> None:
-        """Forget all that waits."""
-        for line in self._lines:
-            line.waiting.clear()
+        """Discard all waiting messages."""
+        for queue in self._queues:
+            queue.waiting.clear()
 
-    def _on_message(self, line: _Line, message: Any) -> None:
+    def _on_message(self, queue: _TopicQueue, message: Any) -> None:
         stamp = stamp_seconds(message.header.stamp)
         self._node.note_input(stamp)
-        if len(line.waiting) == line.waiting.maxlen:
+        if len(queue.waiting) == queue.waiting.maxlen:
             self._node.drop(
-                "queue full", f"the queue of {line.topic!r} is full; dropping the oldest"
+                "queue full", f"the queue of {queue.topic!r} is full; dropping the oldest"
             )
-        line.waiting.append(_Waiting(message, stamp, time.monotonic()))
+        queue.waiting.append(_Waiting(message, stamp, time.monotonic()))
         self._arrived = True
         self._wake.trigger()
 
@@ -126,40 +137,40 @@ class ScanQueue:
             self._work()
 
     def _work(self) -> None:
-        """Deal with one message at most, so that the executor can take in more."""
-        lines = sorted((q for q in self._lines if q.waiting), key=lambda q: q.waiting[0].stamp)
+        """Process at most one message, so that the executor can receive others in between."""
+        queues = sorted((q for q in self._queues if q.waiting), key=lambda q: q.waiting[0].stamp)
         self._retry.cancel()
         try:
-            stuck = bool(lines) and not any(self._serve(line) for line in lines)
+            stuck = bool(queues) and not any(self._serve(queue) for queue in queues)
         except Exception:
             self._wake.trigger()
             raise
         if stuck:
             self._retry.reset()
-        elif any(line.waiting for line in lines):
+        elif any(queue.waiting for queue in queues):
             self._wake.trigger()
 
-    def _patience(self) -> float:
-        """A pose from after the scan's stamp takes that much longer to come."""
+    def _timeout(self) -> float:
+        """Return the seconds that a scan may wait. A positive time offset delays its pose."""
         config = self._node.config
         offsets = [sensor.time_offset for sensor in (config.sensor, *config.sensors.values())]
         return config.input.pose_timeout + max(0.0, *offsets)
 
-    def _serve(self, line: _Line) -> bool:
-        """Process or drop the first message of `line`. False if it has to wait."""
-        first = line.waiting.popleft()
+    def _serve(self, queue: _TopicQueue) -> bool:
+        """Process or drop the first message of `queue`. Return False if it has to wait."""
+        first = queue.waiting.popleft()
         start = time.monotonic()
         try:
-            line.process(first.message, line.locate(first.message))
+            queue.process(first.message, queue.locate(first.message))
         except PoseUnavailable as error:
-            crowded = len(line.waiting) + 1 == line.waiting.maxlen and bool(line.waiting)
-            if start - first.arrival < self._patience() and not crowded:
-                line.waiting.appendleft(first)
+            crowded = len(queue.waiting) + 1 == queue.waiting.maxlen and bool(queue.waiting)
+            if start - first.arrival < self._timeout() and not crowded:
+                queue.waiting.appendleft(first)
                 return False
-            self._start.drop(f"dropped a scan on {line.topic!r}: {error}")
+            self._start_up.drop(f"dropped a scan on {queue.topic!r}: {error}")
         except InputError as error:
-            self._node.drop("bad message", f"dropped a scan on {line.topic!r}: {error}")
+            self._node.drop("bad message", f"dropped a scan on {queue.topic!r}: {error}")
         else:
-            self._start.end()
+            self._start_up.end()
             self._node.health.note_step(time.monotonic() - start)
         return True

@@ -1,4 +1,4 @@
-"""The `detector` node: laser scans in, detections out."""
+"""The `detector` node, which finds targets in laser scans and publishes them as detections."""
 
 import itertools
 from typing import Any
@@ -19,6 +19,8 @@ from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
 from lmb_sensor_control.perception.placement import Placement
 
 _LIKELY = 0.5
+"""The least score of a detection in the DetectionArray, at which a target is as likely as clutter.
+That message has no scores, so its readers could not discount the doubtful ones."""
 
 
 class DetectorNode(BaseNode):
@@ -40,7 +42,7 @@ class DetectorNode(BaseNode):
         self._lasers.reconfigure(config)
 
     def _sensor_id(self, message: LaserScan) -> str:
-        """The frame; but in a team the robot's name, unless the frame has values of its own."""
+        """Return the robot's name in a team, unless `sensors` has the frame; else the frame."""
         frame = frame_name(message.header.frame_id) or "sensor"
         team = [] if frame in self.config.sensors else filter(None, robot_scopes(self.config))
         return next((name for name in team if name in self.get_namespace().split("/")), frame)

@@ -1,6 +1,6 @@
-"""The `tracker` node, which runs a `Tracker` on detections or laser scans and publishes its tracks.
+"""The `tracker` node.
 
-Start with `node.py`, which subscribes, updates the tracker and publishes. `track_outputs.py`
-converts the tracks to the message types that other packages take, and `drawings.py` draws them in
-RViz. The other modules prepare the node's input.
+Start with `node.py`. On the way in, `full_scans.py` picks one of a detector's two messages for each
+scan, and `stamps.py` checks the stamp. On the way out, `track_outputs.py` publishes the tracks in
+standard message types, and `drawings.py` draws them for RViz.
 """

@@ -1,4 +1,4 @@
-"""Taking each scan once, from a detector that sends it both in full and as plain detections."""
+"""Uses each scan once, though a detector publishes it as a FullScan and as a DetectionArray."""
 
 import time
 from collections import deque
@@ -12,19 +12,22 @@ from lmb_sensor_control.nodes.common.scan_queue import ScanQueue
 from lmb_sensor_control.perception.own_messages import FULL_SUFFIX
 
 _GRACE = 0.2
-"""Seconds for which plain detections wait for their full scan. Topics keep no common order."""
+"""Seconds for which a DetectionArray waits for its FullScan, since two topics keep no common order.
+A shorter wait loses the scores of more scans, and a longer one delays a scan whose FullScan is
+lost."""
 
 _REMEMBERED = 256
+"""The number of used scans that are remembered, so that their second message can be ignored."""
 
 _Key = tuple[str, str, int, int]
 """A scan's frame, sensor id and stamp."""
 
 
 class FullScanFirst:
-    """Hands `take` the FullScan of each scan on `topic`, or else its DetectionArray.
+    """Calls `take` with the FullScan of each scan on `topic`, or else with its DetectionArray.
 
-    Detections wait only while someone offers full scans, and their own sensor's have not failed to
-    come.
+    A DetectionArray waits for its FullScan only while TOPIC/full has a publisher. Once a sensor's
+    FullScan has failed to come, its DetectionArrays no longer wait, until a FullScan comes again.
     """
 
     def __init__(
@@ -38,7 +41,7 @@ class FullScanFirst:
         self._waiting: list[tuple[_Key, float, DetectionArray]] = []
         self._timer = node.every(_GRACE / 4, self._on_timer)
         self._timer.cancel()
-        # First, as only a subscription says what is wrong with a bad name.
+        # Subscribe before resolving the name: only that gives a clear error for a bad one.
         queue.listen(DetectionArray, topic, self._on_plain)
         self._full_topic = node.resolve_topic_name(topic) + FULL_SUFFIX
         queue.listen(FullScan, self._full_topic, self._on_full)
@@ -95,7 +98,7 @@ def _key(message: Any) -> _Key:
 
 
 def _remove(items: deque[Any], item: object) -> bool:
-    """Whether `item` was there."""
+    """Remove `item` from `items`, and return whether it was there."""
     if found := item in items:
         items.remove(item)
     return found

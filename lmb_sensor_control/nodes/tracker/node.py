@@ -1,4 +1,4 @@
-"""The `tracker` node: detections in; tracks, the density and markers out."""
+"""The `tracker` node, which turns detections into tracks, the planner's density and markers."""
 
 import importlib
 import re
@@ -70,7 +70,7 @@ class TrackerNode(BaseNode):
         self._markers = MarkerTopic(self, "track_markers")
         self.health.values["tracks"] = 0
         self._unknown_mounts = UnknownMounts()
-        self._told: set[str] = set()
+        self._logged_warnings: set[str] = set()
         self.health.checks += [self._warnings, lambda: self._unknown_mounts.warnings(self.config)]
         robots = robot_scopes(self.config)
         self._poses = pose_source(self, robots)
@@ -86,18 +86,18 @@ class TrackerNode(BaseNode):
         self._tracker.reconfigure(config)
 
     def _warnings(self) -> list[str]:
-        """The tracker's warnings. Each is logged as well when it begins, whatever its figures."""
+        """Return the tracker's warnings, and log those that are new, apart from their numbers."""
         lines = self._tracker.warnings()
         kinds = {re.sub(r"\b\d[\d.,]*", "", line): line for line in lines}
-        for kind in kinds.keys() - self._told:
+        for kind in kinds.keys() - self._logged_warnings:
             self.get_logger().warning(kinds[kind])
-        self._told = set(kinds)
+        self._logged_warnings = set(kinds)
         return lines
 
     def _subscribe(self, kind: type, topic: str, robot: str) -> None:
-        take = self._queue.add_line(
+        take = self._queue.add_queue(
             topic,
-            lambda message: self._locate(message, robot),
+            lambda message: self._read(message, robot),
             lambda message, found: self._on_scan(topic, message, *found),
         )
         if kind is DetectionArray:
@@ -106,7 +106,7 @@ class TrackerNode(BaseNode):
             self._queue.listen(kind, topic, take)
         self._resolved[topic] = self.resolve_topic_name(topic)
 
-    def _locate(self, message: Any, robot: str) -> tuple[Scan, str]:
+    def _read(self, message: Any, robot: str) -> tuple[Scan, str]:
         """Return the scan in a message, and its sensor's frame."""
         inputs = self.config.input
         sensor_id = robot or sensor_id_of(message, inputs)
@@ -186,7 +186,7 @@ class TrackerNode(BaseNode):
 
 
 def _inputs(config: Config) -> list[tuple[type, str]]:
-    """The message type and the name of each input topic."""
+    """Return the message class and the name of each input topic."""
     inputs: list[tuple[type, str]] = []
     types = {
         row.topics_parameter: name for name, row in MESSAGE_TYPES.items() if row.topics_parameter
