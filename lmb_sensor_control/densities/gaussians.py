@@ -208,9 +208,12 @@ class GaussianLikelihoods(Likelihoods):
         modes = joined_modes(
             self.missed.modes, None if self.detected is None else self.detected.modes
         )
-        mixtures = type(self.missed)(owner, weights, means, covariances, modes)
-        mixtures = mixtures.chosen(rows, owner, weights)
-        return mixtures.reduce(self.most_components)
+        chosen = (
+            means.take(rows, 0),
+            covariances.take(rows, 0),
+            modes if modes is None else modes[rows],
+        )
+        return type(self.missed)(owner, weights, *chosen).reduce(self.most_components)
 
 
 def _reweigh(

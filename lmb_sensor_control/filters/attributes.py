@@ -1,5 +1,6 @@
 """What the tracker knows of each track besides its label, existence and density."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -71,13 +72,17 @@ class TrackAttributes(NamedTuple):
 
     def with_births(self, count: int) -> "TrackAttributes":
         """These, and then those of `count` new tracks."""
-        old, grown = len(self.ghost), []
-        for values in self:
-            grown.append(np.zeros((old + count, *values.shape[1:]), values.dtype))
-            grown[-1][:old] = values
-        attributes = TrackAttributes(*grown)
-        attributes.class_name[old:] = ""
-        return attributes
+        new = _blank(count, self.unhidden_excess.shape[1], self.detection_number.shape[1])
+        return TrackAttributes._make(map(np.concatenate, zip(self, new, strict=True)))
+
+
+@functools.lru_cache(maxsize=64)
+def _blank(count: int, hidden_columns: int, number_columns: int) -> TrackAttributes:
+    """The attributes of new tracks, with tables as wide as those that they are to join."""
+    return TrackAttributes.blank(count)._replace(
+        unhidden_excess=np.zeros((count, hidden_columns)),
+        detection_number=np.zeros((count, number_columns), np.int64),
+    )
 
 
 def column(table: np.ndarray, index: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One scan on its way through the tracker, and the points at which an extension can act on it."""
 
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import Any
 
@@ -134,3 +135,15 @@ class Extension:
     def warnings(self) -> list[str]:
         """What the user should know, a line for each."""
         return []
+
+
+def overridden_methods(parts: Collection[Extension]) -> dict[str, list[Callable[[Step], Any]]]:
+    """For each point of the update, the methods of those `parts` that act there."""
+    return {
+        point: [
+            getattr(part, point)
+            for part in parts
+            if getattr(type(part), point) is not getattr(Extension, point)
+        ]
+        for point in ("screen", "prepare", "weigh", "allow", "learn", "finish")
+    }

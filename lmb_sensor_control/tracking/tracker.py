@@ -38,7 +38,7 @@ from lmb_sensor_control.tracking.reporting import (
     worth_reporting,
 )
 from lmb_sensor_control.tracking.sensor_record import SensorRecord
-from lmb_sensor_control.tracking.step import Step
+from lmb_sensor_control.tracking.step import Step, overridden_methods
 
 logger = logging.getLogger(__name__)
 
@@ -144,6 +144,7 @@ class Tracker:
         )
         walls = occupancy and occupancy.with_threshold(config.map.occupied_threshold)
         self._parts = extensions_of(config, walls, predictor.motion, self._parts)
+        self._methods = overridden_methods(self._parts.values())
         self._occluder = walls if config.map.occlusion else None
         self._models = {}
         self._config, self._occupancy, self._predictor = config, occupancy, predictor
@@ -169,17 +170,16 @@ class Tracker:
 
     def _predict(self, step: Step) -> None:
         """Drop what cannot be a target, and predict to the time of the scan (eqs. 18-20)."""
-        if (kept := _all_of(part.screen(step) for part in self._parts.values())) is not None:
+        if (kept := _all_of(self._call("screen", step))) is not None:
             step.scan = step.scan.take(kept)
-        for part in self._parts.values():
-            part.prepare(step)
+        self._call("prepare", step)
         tracks = self._predictor.predict(step.before, step.dt, self._rng)
         step.tracks = step.predicted = self._predictor.shift(tracks, -step.lag)
 
     def _correct(self, step: Step) -> None:
         """Eqs. 21-27, against a background of clutter and of targets that have no track yet."""
         scan, tracks = step.scan, step.predicted
-        step.factors = factors = Factors.of(part.weigh(step) for part in self._parts.values())
+        step.factors = factors = Factors.of(self._call("weigh", step))
         undetected = factors.undetected(np.full(len(scan.places[0]), 1 / scan.sensor.view.area))
         step.births = birth_intensity(scan, undetected, self._config.birth.speed_std)
         clutter = scan.sensor.clutter_intensity if factors.clutter is None else factors.clutter
@@ -188,7 +188,7 @@ class Tracker:
         visible = np.ones(len(tracks)) * factors.visible
         step.terms = terms = tracks.densities.observe(scan, visible, self._settings)
         step.sensor_detection = terms.detection / visible
-        if (allowed := _all_of(part.allow(step) for part in self._parts.values())) is not None:
+        if (allowed := _all_of(self._call("allow", step))) is not None:
             step.terms = replace(terms, likelihood=terms.likelihood * allowed)
 
         background = step.births.sum(axis=1) + step.clutter
@@ -216,8 +216,7 @@ class Tracker:
 
     def _confirm(self, step: Step) -> None:
         """Let the extensions learn, and then decide which tracks count as targets."""
-        for part in self._parts.values():
-            part.learn(step)
+        self._call("learn", step)
         step.attributes = step.attributes._replace(
             unseen_time=(step.attributes.unseen_time + step.dt) * ~step.detected,
             confirmed=confirmed(step.tracks, self._config.report),
@@ -236,10 +235,13 @@ class Tracker:
     def _commit(self, step: Step) -> None:
         """Label the tracks, and keep them at the time of the newest scan."""
         step.tracks = self._labeller.label(self._predictor.shift(step.tracks, step.lag))
-        for part in self._parts.values():
-            part.finish(step)
+        self._call("finish", step)
         self._tracks, self._sensors[step.raw.sensor_id] = step.tracks, step.record
         self.time = self.time if step.lag else float(step.raw.time)
+
+    def _call(self, point: str, step: Step) -> list[Any]:
+        """The results of the extensions that act at this `point`, a method of `Extension`."""
+        return [method(step) for method in self._methods[point]]
 
     def _reported(self) -> BoolArray:
         tracks, zones = self._tracks, self._config.zones

@@ -8,6 +8,8 @@ from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.models.records import Source
 from lmb_sensor_control.tracking.step import Extension, Step
 
+_NONE = np.zeros(1, np.int64)
+
 
 class Sources(Extension):
     """Records the detection that updated each track, for `Estimates.sources`.
@@ -22,7 +24,7 @@ class Sources(Extension):
             self.state = {}
         if name not in self.state or time >= self.state[name][1]:
             self.state[name] = index, time
-            numbers = np.concatenate([step.scan.rows + 1, [0]])[step.fed]
+            numbers = np.concatenate([step.scan.rows + 1, _NONE])[step.fed]
             table = with_column(step.attributes.detection_number, index, numbers)
             step.attributes = step.attributes._replace(detection_number=table)
 
