@@ -13,7 +13,7 @@ _MODULES = {
     "models.records": ("Scan", "Estimates", "Truth"),
     "maps.occupancy": ("OccupancyMap",),
     "models.measurement": ("MeasurementModel", "RangeBearing"),
-    "models.motion": ("MotionModel",),
+    "models.motion": ("MotionModel", "ExtraState"),
     "densities.protocol": ("Densities", "Likelihoods"),
     "filters.tracks": ("Filter", "Posterior"),
     "filters.lmb": ("LmbFilter",),

@@ -32,7 +32,7 @@ def evenly(count: int, most: int) -> IntArray:
 
 
 def detected_positions(scan: Scan) -> FloatArray:
-    """Return the positions in the map (count, 2) of a scan's usable detections."""
+    """Return the positions in the map (count, 2) of the detections with a range and a bearing."""
     return to_positions(scan.pose, scan.detections[scan.usable()])
 
 

@@ -11,7 +11,8 @@ from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 class TrackAttributes(NamedTuple):
     """Arrays with a row for each track. A filter passes them on unread; a new track's are zero.
 
-    Those with a column for each sensor grow as sensors appear: use `column` and `with_column`.
+    Fields may share one array, so change them with `_replace` and never in place. The tables with
+    a column for each sensor grow as sensors appear: use `column` and `with_column`.
     """
 
     unseen_time: FloatArray
@@ -43,7 +44,7 @@ class TrackAttributes(NamedTuple):
 
     @classmethod
     def blank(cls, count: int) -> "TrackAttributes":
-        """Those of `count` new tracks."""
+        """The attributes of `count` new tracks: all 0, False or "", with no sensor columns yet."""
         zeros, whole, places = np.zeros(count), np.zeros(count, np.int64), np.zeros((count, 2))
         return cls(
             unseen_time=zeros,
@@ -67,11 +68,11 @@ class TrackAttributes(NamedTuple):
         return (1 - self.ghost) * (1 - self.lookalike)
 
     def take(self, rows: IntArray) -> "TrackAttributes":
-        """Those of the tracks `rows`, in that order."""
+        """The attributes of the tracks `rows`, in that order."""
         return TrackAttributes._make([values.take(rows, 0) for values in self])
 
     def with_births(self, count: int) -> "TrackAttributes":
-        """These, and then those of `count` new tracks."""
+        """These attributes, followed by those of `count` new tracks."""
         new = _blank(count, self.unhidden_excess.shape[1], self.detection_number.shape[1])
         return TrackAttributes._make(map(np.concatenate, zip(self, new, strict=True)))
 

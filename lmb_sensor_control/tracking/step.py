@@ -116,7 +116,11 @@ class Extension:
         return None
 
     def prepare(self, step: Step) -> None:
-        """Before the prediction, correct the tracks in `step.before` or add to `step.scan`."""
+        """Act before the prediction.
+
+        This may replace `step.before` with tracks that are moved or less likely, or `step.scan`
+        with a copy that says more of each detection, such as its speed over the ground.
+        """
 
     def weigh(self, step: Step) -> NamedFactors:
         """The `Factors` that this extension gives to the update of `step.predicted`."""

@@ -185,7 +185,7 @@ class Tracker:
         clutter = scan.sensor.clutter_intensity if factors.clutter is None else factors.clutter
         step.clutter = clutter / scan.odds
 
-        visible = np.ones(len(tracks)) * factors.visible
+        visible = np.full(len(tracks), factors.visible)
         step.terms = terms = tracks.densities.observe(scan, visible, self._settings)
         step.sensor_detection = terms.detection / visible
         if (allowed := _all_of(self._call("allow", step))) is not None:

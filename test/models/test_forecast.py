@@ -127,3 +127,13 @@ def test_named_states_are_not_taken_for_a_turn_rate():
     quarter_turn = np.array([0, 0, np.pi / 2])
     moved, _ = move_states(quarter_turn, vector_starts(motion), np.array([1.0, 0, 2, 0, 3, 0]))
     assert moved == pytest.approx([0, 1, 0, 2, 0, 3])
+
+
+class HalfNamed(Accelerating):
+    def extra_states(self):
+        return super().extra_states()[:1]
+
+
+def test_a_model_that_names_too_few_states_is_refused():
+    with pytest.raises(lmb.InputError, match=r"dimension 6, but .* are 5 entries"):
+        lmb.Tracker(lmb.Config({"motion.model": f"{__name__}:HalfNamed"}))

@@ -31,11 +31,11 @@ class Ghosts(Extension):
         detection multiplies the odds of a ghost by q/pD, and a miss by (1 − q)/(1 − pD)."""
         reach, seen = step.scan.sensor.parameters.ghost_range, step.posterior.seen
         ghost = step.attributes.ghost
-        if not len(ghost) or not (reach or ghost.any()):
+        if not len(ghost) or not (reach or np.count_nonzero(ghost)):
             return
         after = ghost * math.exp(-step.interval / _PARTING_TIME)
         if reach:
-            unhidden = (np.ones(len(step.predicted)) * step.factors.unhidden)[step.posterior.source]
+            unhidden = np.full(len(step.predicted), step.factors.unhidden)[step.posterior.source]
             prior = _PRIOR + (ghost[: len(seen)] - _PRIOR) * math.exp(-step.interval / _CHANGE_TIME)
             either = unhidden + prior * (GHOST_DETECTION - unhidden)
             if_missed = (1 - GHOST_DETECTION * step.in_view) / (1 + 1e-9 - either * step.in_view)

@@ -35,7 +35,8 @@ class PoseCorrections(Extension):
         index = step.record.index
         self.state.pop(index, None)
         self.state[index] = step.raw.odometry
-        last_sensor = np.where(step.detected, index + 1, step.attributes.last_sensor)
+        last_sensor = step.attributes.last_sensor.copy()
+        last_sensor[step.detected] = index + 1
         step.attributes = step.attributes._replace(last_sensor=last_sensor)
 
     def _move(self, step: Step, sensors: list[int], change: FloatArray) -> None:
