@@ -1,5 +1,6 @@
 """Fixtures and settings that all tests share."""
 
+import logging
 import os
 import sys
 from pathlib import Path
@@ -14,6 +15,15 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).resolve().parents[1]
 # For their helper modules. Humble's pytest has no `pythonpath` option.
 sys.path[:0] = [str(ROOT / "test" / name) for name in ("nodes", "release")]
+
+
+@pytest.fixture(autouse=True)
+def _plain_loggers():
+    """Once `launch` is imported, new loggers do not propagate, which hides them from `caplog`."""
+    logging.setLoggerClass(logging.Logger)
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("lmb_sensor_control"):
+            logging.getLogger(name).propagate = True
 
 
 @pytest.fixture(scope="session")

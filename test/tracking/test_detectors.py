@@ -77,7 +77,7 @@ def test_scores_count_for_nothing_once_one_was_off_the_scale():
 
 
 def test_weak_detections_start_no_track_with_a_released_parameter_file():
-    config = load_config(Path(__file__).parents[1] / "release/files/robot.yaml")
+    config = load_config(Path(__file__).parents[1] / "release/3f5f519/files/robot.yaml")
     scans = [Scan(k / 10, [[3, 0], [5, 1]], scores=[0.45, 0.55]) for k in range(30)]
     assert tracked(scans, config.values).estimates().sources[0].rows.tolist() == [1]
 
