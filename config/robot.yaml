@@ -31,6 +31,7 @@
       # map: reports all that is not on the map, people who stand still and new furniture too.
       # none: reports all that has a person's size, for following someone in the open.
       background: learned
+      settle_time: 90.0       # someone who stops stays a person for so long
 
     sensor:
       min_range: 0.2
@@ -47,6 +48,7 @@
       clutter_rate: 1.0       # false detections in a scan; raise it against ghost tracks
       hidden_fraction: 0.1    # people hide each other, so misses come in runs
       hidden_time: 0.5
+      correlation_time: 0.2   # faster scans repeat their errors, and count for less each
       ghost_range: 0.8        # a flickering detection this near to a person is no second person
 
     exclude:
@@ -57,8 +59,9 @@
     #     corners: [2, 0,  3, 0,  3, 1,  2, 1]
 
     motion:
-      acceleration_std: 1.0   # raise it if tracks break when people turn
-      survival_probability: 0.95  # per second: how fast a track fades while nobody sees it
+      model: pedestrian       # people stand, walk steadily or turn
+      acceleration_std: 0.8   # while they turn; raise it if tracks break in turns
+      survival_probability: 0.95  # per second of walking: how fast an unseen walker's track fades
 
     birth:
       rate: 0.1               # new people in view per second
@@ -67,9 +70,10 @@
 
     filter:
       type: lmb-gaussian
+      lost_std: 6.0           # a walker whose place is this uncertain is given up
 
     report:
-      max_position_std: 0.8   # a vaguer track keeps its label, but is not published
+      cutoff: 2.0             # publish a track while it is probably within this of its person
 
     platform:
       max_acceleration: 1.0

@@ -31,6 +31,9 @@ from lmb_sensor_control.parameters.tracking import FilterParameters
 _LEAST_SHARE = 1e-4
 """Hypotheses below this share of their track's density are dropped."""
 
+_LEAST_MODE = 1e-12
+"""With several modes that share is of the mode's weight, and this one of the track's."""
+
 _SHADOW_DOUBT = 0.02
 """The factor on the likelihood of a detection behind a mapped obstacle. An uncertain track then
 leaves it to be clutter, but a precise one is still updated by it, in case the map is wrong."""
@@ -76,6 +79,13 @@ class GaussianMixtures(Mixtures):
         merged = self.merged(self.owner * count + self.modes, len(self) * count)
         weights, means, spreads = (v.reshape(len(self), count, *v.shape[1:]) for v in merged)
         return weights, means, spreads
+
+    def weighed_by_mode(self, factors: FloatArray) -> "GaussianMixtures":
+        """The densities with each mode's weight times its factor (tracks, modes), normalised."""
+        weights = self.weights * factors[self.owner, self.modes]
+        weights /= group_sum(self.owner, weights, len(self))[self.owner]
+        rows = where_true(weights > 0)
+        return self.chosen(rows, self.owner[rows], weights[rows])
 
     def switched(
         self, motion: SwitchingModel, dt: float, rng: np.random.Generator
@@ -126,12 +136,13 @@ class GaussianMixtures(Mixtures):
         means, covariances = self.means.take(component, 0), self.covariances.take(component, 0)
         model, residuals = scan.innovate(chosen, means, covariances)
         fit = kalman_update(covariances, model.jacobian, model.noise, residuals)
-        weights = (fit.squared <= settings.gate**2) * fit.density * model.scale
-        weights *= sensor.detection_at_range(model.ranges) * (self.weights * visible)[component]
+        prior = (fit.squared <= settings.gate**2) * model.scale
+        prior *= sensor.detection_at_range(model.ranges) * (self.weights * visible)[component]
         if sensor.occluder is not None:
             ranged = sensor.measurement.ranged
             clear = scan.in_sight[chosen] if ranged else sensor.in_sight(scan.pose, means[:, :2])
-            weights *= np.where(clear, 1.0, _SHADOW_DOUBT)
+            prior *= np.where(clear, 1.0, _SHADOW_DOUBT)
+        weights = prior * fit.density
         rows, width = where_true(weights > TINY), len(scan.polar)
         owner = self.owner[component[rows]]
         pairs, pair = owner * width + chosen[rows], np.arange(len(rows))
@@ -139,6 +150,11 @@ class GaussianMixtures(Mixtures):
             pairs, pair = np.unique(pairs, return_inverse=True)
         likelihood = group_sum(pair, weights[rows], len(pairs))
         shares = weights[rows] / likelihood[pair]
+        if scan.evidence < 1:
+            # A Gaussian likelihood to the power β is one with the noise R/β.
+            fit = kalman_update(covariances, model.jacobian, model.noise / scan.evidence, residuals)
+            shares = (prior * fit.density)[rows] + TINY
+            shares /= group_sum(pair, shares, len(pairs))[pair]
         detected = Mixtures(
             owner,
             shares,
@@ -169,9 +185,9 @@ class GaussianMixtures(Mixtures):
             detection[uneven] = chance @ WEIGHTS
             means, covariances = means.copy(), covariances.copy()
             means[uneven], covariances[uneven] = _reweigh(
-                means[uneven], covariances[uneven], (1 + 1e-9 - chance) * WEIGHTS
+                means[uneven], covariances[uneven], (1 + 1e-9 - chance) ** scan.evidence * WEIGHTS
             )
-        weights = self.weights * (1 + 1e-9 - detection)
+        weights = self.weights * (1 + 1e-9 - detection) ** scan.evidence
         weights /= group_sum(self.owner, weights, len(self))[self.owner]
         total = np.minimum(group_sum(self.owner, self.weights * detection, len(self)), 1.0)
         return total, type(self)(self.owner, weights, means, covariances, self.modes)
@@ -193,7 +209,7 @@ class GaussianLikelihoods(Likelihoods):
         new_index[kept] = np.arange(len(kept))
         # However many hypotheses share a track, its heaviest is above this bound.
         widest = np.bincount(self.missed.owner).max(initial=1)
-        least = min(_LEAST_SHARE, 0.5 / (widest * (len(pairs) + 1)))
+        least: FloatArray | float = min(_LEAST_SHARE, 0.5 / (widest * (len(pairs) + 1)))
         cases = [(self.missed, missed[self.missed.owner]), (self.detected, pairs[self.pair])]
         parts = [
             (new_index[case.owner], shares * case.weights, case.means, case.covariances)
@@ -201,13 +217,17 @@ class GaussianLikelihoods(Likelihoods):
             if case is not None
         ]
         owner, weights, means, covariances = map(np.concatenate, zip(*parts, strict=True))
+        modes = joined_modes(
+            self.missed.modes, None if self.detected is None else self.detected.modes
+        )
+        if modes is not None:
+            # A mode keeps its components however unlikely it is, or it could never take over.
+            group = (owner + 1) * (modes.max(initial=0) + 1) + modes
+            least = np.maximum(least * np.bincount(group, weights)[group], _LEAST_MODE)
         rows = where_true((weights > least) & (owner >= 0))
         rows = rows[owner[rows].argsort(kind="stable")]
         owner, weights = owner[rows], weights[rows]
         weights /= group_sum(owner, weights, len(kept))[owner]
-        modes = joined_modes(
-            self.missed.modes, None if self.detected is None else self.detected.modes
-        )
         chosen = (
             means.take(rows, 0),
             covariances.take(rows, 0),

@@ -1,12 +1,14 @@
 """Gaussian mixtures in flat arrays: selection, moments and reduction."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from lmb_sensor_control.arrays import (
     TINY,
+    BoolArray,
     FloatArray,
     IntArray,
     expand_ranges,
@@ -19,6 +21,9 @@ Self = TypeVar("Self", bound="Mixtures")
 
 _MERGE_DISTANCE = 2.0
 """Components within this many standard deviations of a heavier one are merged into it."""
+
+_MOST_BLUR = 2.0
+"""But not if the merged position variance would be over this many times that of the sharper one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +83,17 @@ class Mixtures:
         """Each track's mean (tracks, d) and covariance (tracks, d, d)."""
         if len(self.owner) == len(self):
             return self.means, self.covariances
+        return self._moments
+
+    @cached_property
+    def _moments(self) -> tuple[FloatArray, FloatArray]:
         return self.merged(self.owner, len(self))[1:]
 
     def reduce(self: Self, most: int) -> Self:
         """At most `most` components per track and mode, with the mean and covariance of each kept.
 
-        In each round a track's heaviest free component takes in those near it. The last takes in
-        all that remain.
+        In each round a track's heaviest free component takes in those that are like it. The last
+        takes in all that remain.
         """
         tracks = len(self)
         if len(self.owner) == tracks:
@@ -104,7 +113,7 @@ class Mixtures:
         for _ in range(most - 1):
             owner = self.owner[free]
             leader = free[group_argmax(owner, self.weights[free], tracks)[owner]]
-            free = free[self._squared_distance(free, leader) > _MERGE_DISTANCE**2]
+            free = free[~self._alike(free, leader)]
             if not len(free):
                 break
             cluster[free] += 1
@@ -113,12 +122,27 @@ class Mixtures:
         merged = self.merged((ends - counts)[self.owner] + cluster, int(ends[-1]))
         return type(self)(np.repeat(np.arange(tracks), counts), *merged)
 
-    def _squared_distance(self, rows: IntArray, leaders: IntArray) -> FloatArray:
-        """Squared Mahalanobis distance in position, by the leader's covariance."""
-        dx, dy = (self.means[rows, :2] - self.means[leaders, :2]).T
-        xx, xy, _, yy = self.covariances[leaders, :2, :2].reshape(-1, 4).T
-        spread = np.maximum(xx * yy - xy * xy, 1e-60)
-        return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / spread
+    def _alike(self, rows: IntArray, leaders: IntArray) -> BoolArray:
+        """Which of the components `rows` may be merged into their `leaders`.
+
+        The distance is the Mahalanobis distance of the whole state by the leader's covariance, with
+        position, velocity and each further entry taken as independent. Distance alone would let
+        the wide component of a miss swallow the sharp one of a detection in the same place.
+        """
+        gaps = self.means.take(rows, 0) - self.means.take(leaders, 0)
+        variances = self.covariances.diagonal(axis1=1, axis2=2)
+        own, dx, dy = variances.take(leaders, 0), gaps[:, 0:4:2], gaps[:, 1:4:2]
+        xx, yy = own[:, 0:4:2], own[:, 1:4:2]
+        xy = self.covariances.diagonal(1, 1, 2)[leaders, 0:3:2]
+        planar = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy + 1e-60)
+        squared = planar[:, 0] + planar[:, 1]
+        if gaps.shape[1] > 4:
+            squared += (gaps[:, 4:] ** 2 / (own[:, 4:] + 1e-60)).sum(axis=1)
+        spread = variances[:, 0] + variances[:, 1]
+        first, second = spread[rows], spread[leaders]
+        share = self.weights[rows] / (self.weights[rows] + self.weights[leaders])
+        sharp = second + share * (first - second) <= _MOST_BLUR * np.minimum(first, second)
+        return sharp & (squared <= _MERGE_DISTANCE**2)
 
     def merged(self, group: IntArray, size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The weight, mean and covariance of each `group` (components,); 0 for an empty one."""

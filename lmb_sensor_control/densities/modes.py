@@ -6,7 +6,7 @@ and is predicted as if the target's mode were never known.
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, group_sum
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
 from lmb_sensor_control.densities.particles import Particles
 from lmb_sensor_control.densities.protocol import Densities
@@ -49,3 +49,38 @@ def forecast_of(densities: Densities, existence: FloatArray, motion: MotionModel
         assert isinstance(motion, SwitchingModel)
         return Forecast(motion, existence, *densities.by_mode(len(motion.modes)))
     return Forecast.of_gaussians(motion, existence, *densities.moments())
+
+
+def mode_spreads(densities: Densities) -> tuple[FloatArray, FloatArray]:
+    """The weight of each track in each mode, and its σx² + σy² there; both (tracks, modes)."""
+    if isinstance(densities, _WITH_MODES) and densities.modes is not None:
+        weights, _, covariances = densities.by_mode(int(densities.modes.max(initial=0)) + 1)
+    else:
+        weights, covariances = np.ones((len(densities), 1)), densities.moments()[1][:, None]
+    return weights, covariances[..., 0, 0] + covariances[..., 1, 1]
+
+
+def in_modes_only(densities: Densities, kept: BoolArray) -> Densities:
+    """The densities, given that each target is in one of its modes `kept` (tracks, modes)."""
+    if kept.all() or not isinstance(densities, _WITH_MODES):
+        return densities
+    return densities.weighed_by_mode(kept.astype(float))
+
+
+def gaussians_by_mode(densities: Densities) -> GaussianMixtures:
+    """Any kind of density as mixtures with one Gaussian for each mode."""
+    if not isinstance(densities, _WITH_MODES) or densities.modes is None:
+        return GaussianMixtures.single(*densities.moments())
+    weights, means, covariances = densities.by_mode(int(densities.modes.max(initial=0)) + 1)
+    rows = owner, modes = weights.nonzero()
+    return GaussianMixtures(owner, weights[rows], means[rows], covariances[rows], modes)
+
+
+def mode_weights(densities: Densities, count: int) -> FloatArray:
+    """The probability (tracks, count) of each mode; all 0 for a density that keeps no modes."""
+    if isinstance(densities, GaussianMixtures) and densities.modes is not None:
+        slots = densities.owner * count + densities.modes
+        return group_sum(slots, densities.weights, len(densities) * count).reshape(-1, count)
+    if isinstance(densities, Particles) and densities.modes is not None:
+        return np.einsum("ij,ijk->ik", densities.weights, np.eye(count)[densities.modes])
+    return np.zeros((len(densities), count))

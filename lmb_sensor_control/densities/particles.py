@@ -111,6 +111,11 @@ class Particles:
         means, covariances = (np.stack(parts, axis=1) for parts in zip(*moments, strict=True))
         return totals, means, covariances
 
+    def weighed_by_mode(self, factors: FloatArray) -> "Particles":
+        """The densities with each mode's weight times its factor (tracks, modes), normalised."""
+        weights = self.weights * factors[np.arange(len(self))[:, None], self.modes]
+        return Particles(self.states, weights / weights.sum(axis=1, keepdims=True), self.modes)
+
     def switched(
         self, motion: SwitchingModel, dt: float, rng: np.random.Generator
     ) -> tuple["Particles", FloatArray]:
@@ -149,7 +154,8 @@ class Particles:
                 "or use lmb-gaussian"
             )
         chance = sensor.detection_probability(scan.pose, positions) * visible[:, None]
-        seen, missed = self.weights * chance, self.weights * (1 + 1e-12 - chance)
+        seen, missed = self.weights * chance, 1 + 1e-12 - chance
+        missed = self.weights * (missed**scan.evidence if scan.evidence < 1 else missed)
         missed /= missed.sum(axis=1, keepdims=True)
         ideal, detected = range_and_bearing(scan.pose, positions), np.empty((len(track), count))
         for block in blocks(len(track), count, _BLOCK):
@@ -157,6 +163,9 @@ class Particles:
             detected[block] = seen[rows] * scan.likelihood(chosen[block], self.states, rows, ideal)
         detection, likelihood = np.minimum(seen.sum(axis=1), 1.0), detected.sum(axis=1)
         likelihood *= likelihood > _LEAST_LIKELIHOOD
+        if scan.evidence < 1:
+            detected = self.weights[track] ** (1 - scan.evidence) * detected**scan.evidence
+            detected *= (likelihood / (detected.sum(axis=1) + TINY))[:, None]
         return ParticleLikelihoods(detection, track, chosen, likelihood, self, missed, detected)
 
     def resample(self, rng: np.random.Generator) -> "Particles":

@@ -30,9 +30,9 @@ class TrackAttributes(NamedTuple):
     score_count: FloatArray
     """The fading number of those scores."""
     first_position: FloatArray
-    """Where it was first detected, (tracks, 2), if `birth.learn` is set."""
+    """Where it was first detected, (tracks, 2), if an extension needs it."""
     last_position: FloatArray
-    """Where it was last detected, (tracks, 2), if `birth.learn` is set."""
+    """Where it was last detected, (tracks, 2), if an extension needs it."""
     last_sensor: IntArray
     """One more than the index of the sensor that detected it last, or 0 for none."""
     unhidden_excess: FloatArray

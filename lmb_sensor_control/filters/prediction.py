@@ -21,6 +21,11 @@ class Predictor:
         self.motion = motion_model(motion)
         self._terms = list(terms)
 
+    def use_stay_time(self, seconds: float | None) -> None:
+        """Predict with a learned `motion.stay_time` from now on. None changes nothing."""
+        if seconds is not None and seconds != self.motion.parameters.stay_time:
+            self.motion = motion_model(replace(self.motion.parameters, stay_time=seconds))
+
     def predict(self, tracks: Tracks, dt: float, rng: np.random.Generator) -> Tracks:
         """r₊ = ⟨pS, p⟩·r and p₊ ∝ ⟨pS·f, p⟩ after `dt` seconds, then a track per birth term."""
         if dt <= 0:

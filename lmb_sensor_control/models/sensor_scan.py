@@ -34,6 +34,7 @@ class SensorScan:
       a tentative one. `outside` counts the strong detections that were out of view.
     - `axes` (m, 3) are the principal axes of their own covariances, as in `own_noise`.
     - `speeds` are made from the `dopplers` (m,) once the sensor's velocity is known.
+    - `evidence` is the share of a full scan's evidence that this one has; see `tracking.evidence`.
     """
 
     sensor: Sensor
@@ -48,6 +49,7 @@ class SensorScan:
     axes: FloatArray | None = None
     dopplers: FloatArray | None = None
     speeds: RadialSpeeds | None = None
+    evidence: float = 1.0
 
     @classmethod
     def of(

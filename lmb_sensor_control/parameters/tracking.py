@@ -180,6 +180,16 @@ class SensorParameters:
         "to keep tracks through longer runs of misses.",
         above=0,
     )
+    correlation_time: float = parameter(
+        0.0,
+        "s",
+        "The time for which the detector repeats its errors, misses and false detections. Scans "
+        "that come faster share the evidence of one scan, so a higher rate gives no false "
+        "certainty. Raise it if one target gets several labels at a high scan rate; new tracks "
+        "then take longer to be reported. With 0, each scan counts in full.",
+        at_least=0,
+        at_most=10,
+    )
     clutter_rate: float = parameter(
         1.0,
         "1/scan",
@@ -244,8 +254,9 @@ class MotionParameters:
         "constant-velocity",
         "",
         "The motion model, which predicts a target's state between scans. `coordinated-turn` adds "
-        "a turn rate to the position and velocity.",
-        choices=("constant-velocity", "coordinated-turn"),
+        "a turn rate to the position and velocity. `pedestrian` switches between standing, "
+        "walking steadily and turning.",
+        choices=("constant-velocity", "coordinated-turn", "pedestrian"),
         or_class=True,
         live=False,
     )
@@ -253,8 +264,25 @@ class MotionParameters:
         0.5,
         "m/s²",
         "The standard deviation of a target's random acceleration on each axis, averaged over one "
-        "second. Raise it if tracks lag or break in turns, and lower it if they jitter.",
+        "second. For `pedestrian` it holds while they turn. Raise it if tracks lag or break in "
+        "turns, and lower it if they jitter.",
         above=0,
+    )
+    steady_acceleration_std: float = parameter(
+        0.14,
+        "m/s²",
+        "The same for a `pedestrian` who walks steadily. Raise it where people seldom keep a "
+        "straight course; unseen tracks then widen sooner.",
+        above=0,
+    )
+    stay_time: float = parameter(
+        120.0,
+        "s",
+        "The mean time for which a `pedestrian` who stands stays there, until the tracker has "
+        "learned it from the people that it sees. Raise it to trust for longer that someone out of "
+        "view is still in their place.",
+        at_least=1,
+        at_most=1e6,
     )
     velocity_decay: float = parameter(
         0.0,
@@ -275,7 +303,7 @@ class MotionParameters:
         0.99,
         "",
         "The probability that a target still exists one second later. Raise it to keep unseen "
-        "tracks for longer.",
+        "tracks for longer. A `pedestrian` can leave only while walking.",
         above=0,
         at_most=1,
     )

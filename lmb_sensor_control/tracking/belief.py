@@ -15,7 +15,8 @@ class Belief:
 
     `tracks` has the tentative tracks too, and `reported` (tracks,) marks those that the user gets.
     `undetected` is the search grid, if there is one. `views` holds the field of view that each
-    sensor last stated, by sensor id.
+    sensor last stated, by sensor id. `stay_time` is what the tracker has learned in place of
+    `motion.stay_time`, if its motion model has a use for it.
     """
 
     time: float
@@ -23,3 +24,4 @@ class Belief:
     reported: BoolArray
     undetected: UndetectedGrid | None = None
     views: Mapping[str, View] = field(default_factory=dict)
+    stay_time: float | None = None

@@ -13,6 +13,7 @@ from lmb_sensor_control.filters.tracks import Filter, Tracks
 from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.motion import MotionModel
 from lmb_sensor_control.models.motion.base import vector_starts
+from lmb_sensor_control.models.motion.pedestrian import Pedestrian
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.tracking import FilterParameters
 from lmb_sensor_control.plugins import build
@@ -22,6 +23,8 @@ from lmb_sensor_control.tracking.extensions.doppler import Doppler
 from lmb_sensor_control.tracking.extensions.entry_exit_map import EntryExitMap
 from lmb_sensor_control.tracking.extensions.exclusions import Exclusions
 from lmb_sensor_control.tracking.extensions.ghosts import Ghosts
+from lmb_sensor_control.tracking.extensions.label_passing import LabelPassing
+from lmb_sensor_control.tracking.extensions.last_positions import LastPositions
 from lmb_sensor_control.tracking.extensions.learned_clutter import LearnedClutter
 from lmb_sensor_control.tracking.extensions.lookalikes import Lookalikes
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
@@ -31,6 +34,7 @@ from lmb_sensor_control.tracking.extensions.route_prior.prior import RoutePrior
 from lmb_sensor_control.tracking.extensions.runs_of_misses import RunsOfMisses
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
 from lmb_sensor_control.tracking.extensions.sources import Sources
+from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
 from lmb_sensor_control.tracking.extensions.weak_detections import WeakDetections
 from lmb_sensor_control.tracking.step import Extension
@@ -73,6 +77,11 @@ def extensions_of(
         Sources(),
         TrackLimit(config.filter, _density_of(config.filter) == "particles"),
     ]
+    people = isinstance(motion, Pedestrian)
+    if people:
+        parts += [StayTimes(config.motion.stay_time), LabelPassing()]
+    if people or config.birth.learn:
+        parts.append(LastPositions())
     if config.clutter.learn:
         parts.append(LearnedClutter(config.clutter))
     if config.birth.learn:

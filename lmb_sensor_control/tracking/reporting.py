@@ -1,5 +1,7 @@
 """Which tracks are reported, under which label, and where."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lmb_sensor_control.arrays import (
@@ -12,6 +14,7 @@ from lmb_sensor_control.arrays import (
     where_true,
 )
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
+from lmb_sensor_control.densities.modes import gaussians_by_mode, in_modes_only, mode_spreads
 from lmb_sensor_control.densities.protocol import Densities
 from lmb_sensor_control.filters.tracks import UNLABELLED, Tracks
 from lmb_sensor_control.parameters.tracking import ReportParameters
@@ -49,9 +52,25 @@ def confirmed(tracks: Tracks, report: ReportParameters) -> BoolArray:
 
 
 def placed_within(tracks: Tracks, std: float) -> BoolArray:
-    """Which tracks have σx² + σy² of at most `std`²."""
-    covariances = tracks.densities.moments()[1]
-    return covariances[:, 0, 0] + covariances[:, 1, 1] <= std**2
+    """Which tracks are more likely than not in a mode with σx² + σy² of at most `std`²."""
+    weights, spreads = mode_spreads(tracks.densities)
+    return (weights * (spreads <= std**2)).sum(axis=1) > 0.5
+
+
+def without_lost_modes(tracks: Tracks, std: float, detected: BoolArray) -> Tracks:
+    """The tracks less the modes in which σx² + σy² exceeds `std`², and less their existence.
+
+    Someone who was seen standing may since have walked off to anywhere. That share of the track is
+    given up, and the rest stays sharp. A track with no mode left gets the existence 0. The tracks
+    that are `detected` lose nothing.
+    """
+    weights, spreads = mode_spreads(tracks.densities)
+    kept = (spreads <= std**2) | detected[:, None]
+    if kept.all():
+        return tracks
+    left = np.minimum((weights * kept).sum(axis=1), 1.0)
+    densities = in_modes_only(tracks.densities, kept | (left == 0)[:, None])
+    return replace(tracks, existence=tracks.existence * left, densities=densities)
 
 
 def worth_reporting(tracks: Tracks, report: ReportParameters) -> BoolArray:
@@ -82,10 +101,10 @@ def _best_guesses(densities: Densities, cutoff: float) -> tuple[FloatArray, Floa
     The second result (tracks,) is the gain there, E[1 − min(d²/c², 1)], where d is the distance to
     the target and c the `cutoff`. As a function of the reported position, each Gaussian's gain is
     approximated by a paraboloid with the exact height and volume. The search starts at the best
-    component's mean. Particles count as one Gaussian.
+    component's mean. Particles count as one Gaussian for each mode.
     """
     if not isinstance(densities, GaussianMixtures):
-        densities = GaussianMixtures.single(*densities.moments())
+        densities = gaussians_by_mode(densities)
     cutoff = max(cutoff, 1e-9)
     owner, means, size = densities.owner, densities.means, len(densities)
     spread = densities.covariances[:, 0, 0] + densities.covariances[:, 1, 1]

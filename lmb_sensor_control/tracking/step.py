@@ -65,7 +65,7 @@ class Step:
         self.first, ahead = ahead is None, _FIRST_STEP if ahead is None else ahead
         self.dt, self.lag = max(ahead, 0.0), max(-ahead, 0.0)
         """Seconds by which the scan is newer than any before it, or older than the newest."""
-        self.interval = max(interval, 0.0)
+        self.interval = interval
         """Seconds since this sensor's last scan."""
 
     @property
@@ -77,6 +77,14 @@ class Step:
     def attributes(self, attributes: TrackAttributes) -> None:
         old = self.tracks
         self.tracks = Tracks(old.labels, old.existence, old.densities, attributes)
+
+    @property
+    def starts_period(self) -> bool:
+        """Whether this scan is the first of those that share their evidence, or has its own."""
+        if self.scan.evidence == 1:
+            return True
+        period = self.scan.sensor.parameters.correlation_time
+        return self.raw.time % period < self.interval
 
     def with_births(self, values: np.ndarray, new: float) -> np.ndarray:
         """`values` for the posterior's tracks, then `new` for each birth."""

@@ -22,19 +22,21 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.belief import Belief
+from lmb_sensor_control.tracking.evidence import evidence_share, with_tempered_existence
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
 from lmb_sensor_control.tracking.extensions.sources import Sources
+from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
 from lmb_sensor_control.tracking.factors import Factors
 from lmb_sensor_control.tracking.parts import extensions_of, filter_of, no_tracks
 from lmb_sensor_control.tracking.reporting import (
     Labeller,
     confirmed,
-    placed_within,
     reported_states,
+    without_lost_modes,
     worth_reporting,
 )
 from lmb_sensor_control.tracking.sensor_record import SensorRecord
@@ -48,8 +50,12 @@ _LONGEST_GAP = 3600.0
 _LEAST_UNEXPLAINED = 0.01
 """A detection starts no track if it is likelier than 1 less this that an old track made it."""
 
+_CLEARLY_UNEXPLAINED = 0.9
+"""The same for all but the first of the scans that share their evidence. Otherwise each of them
+would start another track on a new target, while its first track is still unlikely."""
+
 _LEAST_BIRTH = 1e-9
-"""Nor does it if the new track's existence would be below this."""
+"""Nor does a detection start one if the new track's existence would be below this."""
 
 
 class Tracker:
@@ -104,7 +110,9 @@ class Tracker:
         """All tracks, tentative ones too, and the search grid: what a planner needs."""
         grid = self._parts[SearchGrid].state if SearchGrid in self._parts else None
         views = {name: record.view for name, record in self._sensors.items() if record.view}
-        return Belief(self.time or 0.0, self._tracks, self._reported(), grid, views)
+        return Belief(
+            self.time or 0.0, self._tracks, self._reported(), grid, views, self._stay_time()
+        )
 
     def warnings(self) -> list[str]:
         """Where the scans contradict the configuration or pass a limit, with the parameter."""
@@ -166,13 +174,17 @@ class Tracker:
             self._settings = replace(self._settings, components=SLICES)
         ahead = None if self.time is None else scan.time - self.time
         seen = SensorScan.of(scan, sensor, config.birth.min_score, record.on_scale)
-        return Step(scan, record, seen, self._tracks, ahead, scan.time - known.time)
+        interval = max(scan.time - known.time, 0.0)
+        if model.correlation_time and name in self._sensors:
+            seen = replace(seen, evidence=evidence_share(interval, model.correlation_time))
+        return Step(scan, record, seen, self._tracks, ahead, interval)
 
     def _predict(self, step: Step) -> None:
         """Drop what cannot be a target, and predict to the time of the scan (eqs. 18-20)."""
         if (kept := _all_of(self._call("screen", step))) is not None:
             step.scan = step.scan.take(kept)
         self._call("prepare", step)
+        self._predictor.use_stay_time(self._stay_time())
         tracks = self._predictor.predict(step.before, step.dt, self._rng)
         step.tracks = step.predicted = self._predictor.shift(tracks, -step.lag)
 
@@ -192,7 +204,8 @@ class Tracker:
             step.terms = replace(terms, likelihood=terms.likelihood * allowed)
 
         background = step.births.sum(axis=1) + step.clutter
-        step.posterior = self._filter.update(tracks, step.terms, background, self._rng)
+        posterior = self._filter.update(tracks, step.terms, background, self._rng)
+        step.posterior = with_tempered_existence(posterior, tracks.existence, scan.evidence)
         step.tracks = step.posterior.tracks
 
     def _add_births(self, step: Step) -> None:
@@ -204,7 +217,8 @@ class Tracker:
         births, fed = step.births.sum(axis=1), step.posterior.fed
         existence = unexplained * births / np.maximum(births + step.clutter, TINY)
         step.false = unexplained - existence
-        new = where_true((existence > _LEAST_BIRTH) & (unexplained > _LEAST_UNEXPLAINED))
+        least = _LEAST_UNEXPLAINED if step.starts_period else _CLEARLY_UNEXPLAINED
+        new = where_true((existence > _LEAST_BIRTH) & (unexplained > least))
         new = self._parts[TrackLimit].likeliest(new, existence)
         new = new[np.argsort(-existence[new], kind="stable")]
         step.fed = np.concatenate([np.full(len(step.tracks), -1) if fed is None else fed, new])
@@ -228,7 +242,8 @@ class Tracker:
         tracks, settings = step.tracks, self._settings
         alive = (tracks.labels > 0) | (tracks.attributes.unseen_time <= settings.tentative_timeout)
         if settings.lost_std:
-            alive &= step.detected | placed_within(tracks, settings.lost_std)
+            tracks = without_lost_modes(tracks, settings.lost_std, step.detected)
+            alive &= tracks.existence > 0
         kept = self._parts[TrackLimit].likeliest(alive.nonzero()[0], tracks.existence)
         step.tracks = tracks.take(kept) if len(kept) < len(tracks) else tracks
 
@@ -242,6 +257,9 @@ class Tracker:
     def _call(self, point: str, step: Step) -> list[Any]:
         """The results of the extensions that act at this `point`, a method of `Extension`."""
         return [method(step) for method in self._methods[point]]
+
+    def _stay_time(self) -> float | None:
+        return self._parts[StayTimes].seconds if StayTimes in self._parts else None
 
     def _reported(self) -> BoolArray:
         tracks, zones = self._tracks, self._config.zones

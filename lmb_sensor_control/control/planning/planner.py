@@ -58,6 +58,7 @@ class Planner:
         commands = {name: self._commands_of(name, belief.views.get(name)) for name in poses}
         view = max(each.sensor.parameters.max_range for each in commands.values())
         scale = parameters.error_scale or min(self._config.score.cutoff, view / 4)
+        self._predictor.use_stay_time(belief.stay_time)
         brief = Brief.of(
             belief, delay, self._predictor, parameters, scale, view, self._config.search.enabled
         )

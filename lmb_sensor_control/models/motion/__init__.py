@@ -10,6 +10,7 @@ from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.models.motion.base import KINEMATICS, ExtraState, MotionModel
 from lmb_sensor_control.models.motion.constant_velocity import ConstantVelocity
 from lmb_sensor_control.models.motion.forecast import Forecast
+from lmb_sensor_control.models.motion.pedestrian import Pedestrian
 from lmb_sensor_control.models.motion.switching import SwitchingModel
 from lmb_sensor_control.models.motion.turn import CoordinatedTurn, coordinated_turn
 from lmb_sensor_control.parameters.tracking import MotionParameters
@@ -27,7 +28,11 @@ __all__ = [
 
 def motion_model(parameters: MotionParameters) -> MotionModel:
     """The model that `motion.model` names."""
-    models = {"constant-velocity": ConstantVelocity, "coordinated-turn": CoordinatedTurn}
+    models = {
+        "constant-velocity": ConstantVelocity,
+        "coordinated-turn": CoordinatedTurn,
+        "pedestrian": Pedestrian,
+    }
     model: MotionModel = build("motion.model", parameters.model, models, parameters)
     if (named := KINEMATICS.stop + len(model.extra_states())) != model.dimension:
         raise InputError(

@@ -54,6 +54,8 @@ class MotionModel(ABC):
 
     def extra_states(self) -> tuple[ExtraState, ...]:
         """What the entries after x, y, vx and vy are. By default each is a turn rate."""
+        if self.dimension == KINEMATICS.stop:
+            return ()
         turn_rate = ExtraState(TURN_RATE, self.parameters.turn_acceleration_std)
         return (turn_rate,) * (self.dimension - KINEMATICS.stop)
 

@@ -29,4 +29,4 @@ class BirthsInView(Extension):
     def learn(self, step: Step) -> None:
         model = step.scan.sensor.parameters
         found = model.detection_probability * model.visible_fraction
-        self.state[step.raw.sensor_id] = self._count * (1 - found)
+        self.state[step.raw.sensor_id] = self._count * (1 - found * step.scan.evidence)

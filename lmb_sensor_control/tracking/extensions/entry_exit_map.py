@@ -43,14 +43,6 @@ class EntryExitMap(Extension):
         evidence = _PRIOR_ENTRIES * even + entries.density(step.scan.positions)
         return {"birth_density": evidence / (_PRIOR_ENTRIES + entries.total)}
 
-    def learn(self, step: Step) -> None:
-        old, places = step.attributes, step.tracks.positions
-        new = ~old.first_position.any(axis=1, keepdims=True)
-        step.attributes = old._replace(
-            first_position=np.where(new, places, old.first_position),
-            last_position=np.where(new | step.detected[:, None], places, old.last_position),
-        )
-
     def finish(self, step: Step) -> None:
         before, after = step.predicted.attributes, step.updated.attributes
         source, ended = step.posterior.source, before.confirmed.copy()

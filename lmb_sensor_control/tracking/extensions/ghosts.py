@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from lmb_sensor_control.arrays import BoolArray
 from lmb_sensor_control.filters.tracks import Tracks
+from lmb_sensor_control.tracking.evidence import tempered
 from lmb_sensor_control.tracking.factors import GHOST_DETECTION, NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
@@ -40,6 +41,7 @@ class Ghosts(Extension):
             either = unhidden + prior * (GHOST_DETECTION - unhidden)
             if_missed = (1 - GHOST_DETECTION * step.in_view) / (1 + 1e-9 - either * step.in_view)
             updated = prior * (seen * GHOST_DETECTION / either + (1 - seen) * if_missed)
+            updated = tempered(prior, updated, step.scan.evidence)
             beside = _beside_a_target(step.tracks, reach)
             after = np.where(beside, step.with_births(updated, _PRIOR), after)
         step.attributes = step.attributes._replace(ghost=after)

@@ -62,8 +62,8 @@ class _Scale:
     def learn(self, step: Step, weights: FloatArray, memory: float) -> None:
         kept = math.exp(-step.interval / memory)
         self._grid.fade(kept)
-        self._grid.add(_spots(step.scan), weights)
-        self._scans = self._scans * kept + 1
+        self._grid.add(_spots(step.scan), weights * step.scan.evidence)
+        self._scans = self._scans * kept + step.scan.evidence
 
 
 def _spots(scan: SensorScan) -> FloatArray:

@@ -25,10 +25,12 @@ class Lookalikes(Extension):
         if not model.score_knots or scan.scores is None:
             return
         scored = np.append(~np.isnan(scan.scores), False)[step.fed]
-        log_odds = _KEPT * old.score_log_odds + np.append(np.log(scan.odds), 0)[step.fed]
+        kept, new = _KEPT**scan.evidence, np.append(np.log(scan.odds), 0)[step.fed]
+        share = np.where(old.score_count > 0, scan.evidence, 1.0)
+        log_odds = kept * old.score_log_odds + share * new
         step.attributes = old._replace(
             score_log_odds=np.where(scored, log_odds, old.score_log_odds),
-            score_count=np.where(scored, _KEPT * old.score_count + 1, old.score_count),
+            score_count=np.where(scored, kept * old.score_count + share, old.score_count),
         )
         chance = expit(logit(model.lookalike_share) - score_evidence(step.tracks))
         lookalike = np.where(scored, chance, old.lookalike)

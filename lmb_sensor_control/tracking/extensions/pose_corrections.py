@@ -43,4 +43,8 @@ class PoseCorrections(Extension):
         """Apply the rigid `change` (3,) of the map to the tracks that these `sensors` saw last."""
         tracks, move = step.before, functools.partial(move_states, change, self.vector_starts)
         chosen = np.isin(tracks.attributes.last_sensor - 1, sensors)
-        step.before = replace(tracks, densities=tracks.densities.moved(move, chosen))
+        last = tracks.attributes.last_position
+        last = np.where(chosen[:, None], move_states(change, [0], last)[0], last)
+        attributes = tracks.attributes._replace(last_position=last)
+        densities = tracks.densities.moved(move, chosen)
+        step.before = replace(tracks, densities=densities, attributes=attributes)

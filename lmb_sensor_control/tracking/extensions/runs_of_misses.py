@@ -6,6 +6,7 @@ import numpy as np
 
 from lmb_sensor_control.filters.attributes import column, with_column
 from lmb_sensor_control.filters.tracks import missed_existence
+from lmb_sensor_control.tracking.evidence import tempered
 from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
@@ -33,7 +34,8 @@ class RunsOfMisses(Extension):
         same formula as it lowers a track's existence."""
         model, seen = step.scan.sensor.parameters, step.posterior.seen
         if model.hidden_fraction:
-            if_missed = missed_existence(self._unhidden[step.posterior.source], step.in_view)
+            before = self._unhidden[step.posterior.source]
+            if_missed = tempered(before, missed_existence(before, step.in_view), step.scan.evidence)
             excess = step.with_births(seen + (1 - seen) * if_missed, 1.0) - model.visible_fraction
             table = with_column(step.attributes.unhidden_excess, step.record.index, excess)
             step.attributes = step.attributes._replace(unhidden_excess=table)

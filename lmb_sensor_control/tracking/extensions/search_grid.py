@@ -50,8 +50,10 @@ class UndetectedGrid:
         """(rows, columns, 2)."""
         return self._centres(np.zeros(2, dtype=int), np.array(self.counts.shape[::-1]))
 
-    def after_scan(self, sensor: Sensor, pose: FloatArray) -> "UndetectedGrid":
-        """The targets that a scan from the sensor's `pose` left undetected."""
+    def after_scan(
+        self, sensor: Sensor, pose: FloatArray, evidence: float = 1.0
+    ) -> "UndetectedGrid":
+        """The targets that a scan from `pose`, with this share of `evidence`, left undetected."""
         model = sensor.parameters
         middle = (pose[:2] - self.origin) / self.resolution
         reach = model.max_range / self.resolution + 1
@@ -60,7 +62,9 @@ class UndetectedGrid:
         high = np.clip(middle + reach, 0, size).astype(int)
         detection = sensor.detection_probability(pose, self._centres(low, high))
         counts = self.counts.copy()
-        counts[low[1] : high[1], low[0] : high[0]] *= 1 - detection * model.visible_fraction
+        counts[low[1] : high[1], low[0] : high[0]] *= (
+            1 - detection * model.visible_fraction
+        ) ** evidence
         return replace(self, counts=counts)
 
     def intensity(self, positions: FloatArray) -> FloatArray:
@@ -135,7 +139,9 @@ class SearchGrid(Extension):
 
     def finish(self, step: Step) -> None:
         self._scanned = True
-        self._plain = self._predicted.after_scan(step.scan.sensor, step.scan.pose)
+        self._plain = self._predicted.after_scan(
+            step.scan.sensor, step.scan.pose, step.scan.evidence
+        )
         if self._parameters.learn:
             tracks, expected = step.updated, self._predicted.counts - self._plain.counts
             new = tracks.attributes.confirmed & (tracks.labels < 0)
