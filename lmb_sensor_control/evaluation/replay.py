@@ -84,6 +84,8 @@ class _Packer:
         """Return the tracks of one time, with the nearest truth and each sensor's latest scan."""
         scene, time = self._scene, estimates.time
         status = f"{time - scene.start:.2f} s · tracks: {len(estimates.labels)}"
+        if predicted := np.count_nonzero(estimates.only_predicted):
+            status += f", {predicted} only predicted"
         poses, detections, truth = [], [], []
         for number, sensor in enumerate(scene.sensors):
             latest = np.searchsorted(sensor.times, time + TIME_TOLERANCE) - 1
@@ -119,7 +121,11 @@ class _Packer:
         }
 
     def _tracks(self, estimates: Estimates) -> list[list[int]]:
-        """Return each track's label, x, y, and its 2σ ellipse's half axes and angle in degrees."""
+        """Return each track's label, x, y, and its 2σ ellipse's half axes and angle in degrees.
+
+        A track that is only predicted also has its tenths of a second unseen, and then 1 if its
+        target probably stands.
+        """
         variances, axes = np.linalg.eigh(np.nan_to_num(estimates.covariances[:, :2, :2]))
         radii = 2 * np.sqrt(np.maximum(variances[:, ::-1], 0)) / self.unit
         angles = np.degrees(np.arctan2(axes[:, 1, 1], axes[:, 0, 1]))
@@ -127,7 +133,12 @@ class _Packer:
         rows = np.column_stack(
             [estimates.labels, positions, np.minimum(radii, 10 * _UNITS_ACROSS), angles]
         )
-        return rows.round().astype(np.int64).tolist()
+        tracks: list[list[int]] = rows.round().astype(np.int64).tolist()
+        if estimates.unseen_time is not None:
+            for row in np.flatnonzero(estimates.only_predicted):
+                stands = estimates.standing is not None and estimates.standing[row] > 0.5
+                tracks[row] += [round(10 * min(estimates.unseen_time[row], 1e9)), int(stands)]
+        return tracks
 
     def _to_units(self, positions: FloatArray) -> list[Any]:
         return ((positions - self._centre) / self.unit).round().astype(np.int64).tolist()

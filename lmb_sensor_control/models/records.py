@@ -18,6 +18,10 @@ _PER_DETECTION = {
     "dopplers": ("one Doppler speed", ()),
 }
 
+_PREDICTED_AFTER = 0.5
+"""Seconds without a detection after which a track is shown as only predicted. With less, the
+display would flicker at each single miss, and between the scans of two sensors."""
+
 
 @dataclass(frozen=True)
 class View:
@@ -162,6 +166,9 @@ class Estimates:
     `covariances` is (tracks, 4, 4). `classes` has "" for a track of no known class, and is None
     while no detection has had one. `sources` holds each sensor's newest scan, of those that came
     in since the tracker reached `time`.
+
+    `unseen_time` (tracks,) is the seconds since each track was last detected. `standing` (tracks,)
+    is the probability that each target stands, and is None unless the motion model has that mode.
     """
 
     time: float
@@ -171,11 +178,20 @@ class Estimates:
     covariances: FloatArray
     classes: tuple[str, ...] | None = None
     sources: tuple[Source, ...] = ()
+    unseen_time: FloatArray | None = None
+    standing: FloatArray | None = None
 
     @property
     def positions(self) -> FloatArray:
         """(tracks, 2)."""
         return self.states[:, :2]
+
+    @property
+    def only_predicted(self) -> BoolArray:
+        """Which tracks (tracks,) are known to have had no detection for over half a second."""
+        if self.unseen_time is None:
+            return np.zeros(len(self.labels), bool)
+        return self.unseen_time > _PREDICTED_AFTER
 
 
 @dataclass(frozen=True, eq=False)

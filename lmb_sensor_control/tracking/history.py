@@ -25,7 +25,7 @@ class Snapshot:
 
     `keys` count up through the whole history. `parents` are the keys in the snapshot `dt` seconds
     before, or 0 for a birth; `predicted` is the mean state that came from there. `dt` is None after
-    a fresh start. A track is `seen` if a scan of this time has detected it. `genuine` is the
+    a fresh start. `unseen_time` is the seconds since a track was last detected, and `genuine` the
     probability that it is neither a ghost nor a lookalike.
     """
 
@@ -37,11 +37,16 @@ class Snapshot:
     states: Forecast
     genuine: FloatArray
     predicted: FloatArray
-    seen: BoolArray
+    unseen_time: FloatArray
     ever_seen: BoolArray
     reported: BoolArray
     classes: np.ndarray | None
     sources: tuple[Source, ...]
+
+    @property
+    def seen(self) -> BoolArray:
+        """Which tracks a scan of this time has detected."""
+        return self.unseen_time == 0
 
     def take(self, rows: IntArray) -> "Snapshot":
         """Only those tracks."""
@@ -66,8 +71,8 @@ class RememberingTracker(Tracker):
         step.attributes = step.attributes._replace(history_key=keys)
         super()._commit(step)
         tracks, prior = self._tracks, step.before if step.lag else step.predicted
-        states, seen = self._predictor.forecast(tracks), tracks.attributes.unseen_time == 0
-        predicted, ever_seen, old = states.moments()[0].copy(), seen.copy(), parents > 0
+        states, unseen = self._predictor.forecast(tracks), tracks.attributes.unseen_time
+        predicted, ever_seen, old = states.moments()[0].copy(), unseen == 0, parents > 0
         if old.any():
             # The prior starts with the tracks of the last snapshot, in the order of their keys.
             rows = parents[old] - self.history[-1].keys[0]
@@ -83,7 +88,7 @@ class RememberingTracker(Tracker):
                 states,
                 tracks.attributes.genuine,
                 predicted,
-                seen,
+                unseen,
                 ever_seen,
                 self._reported(),
                 self._parts[Classes].of(tracks),

@@ -14,9 +14,16 @@ from lmb_sensor_control.arrays import (
     where_true,
 )
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
-from lmb_sensor_control.densities.modes import gaussians_by_mode, in_modes_only, mode_spreads
+from lmb_sensor_control.densities.modes import (
+    gaussians_by_mode,
+    in_modes_only,
+    mode_spreads,
+    mode_weights,
+)
 from lmb_sensor_control.densities.protocol import Densities
 from lmb_sensor_control.filters.tracks import UNLABELLED, Tracks
+from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion.pedestrian import MODES, STANDING, Pedestrian
 from lmb_sensor_control.parameters.tracking import ReportParameters
 
 _MEAN_SHIFTS = 2
@@ -93,6 +100,14 @@ def reported_states(
         return means, covariances
     guesses = _best_guesses(densities, report.cutoff)[0]
     return guesses, covariances + outer(guesses - means)
+
+
+def standing_probability(densities: Densities, motion: MotionModel) -> FloatArray | None:
+    """The probability (tracks,) that each target stands, or None if the model has no such mode."""
+    if not isinstance(motion, Pedestrian):
+        return None
+    weights = mode_weights(densities, len(MODES))
+    return np.where(weights.any(axis=1), weights[:, STANDING].clip(0, 1), np.nan)
 
 
 def _best_guesses(densities: Densities, cutoff: float) -> tuple[FloatArray, FloatArray]:

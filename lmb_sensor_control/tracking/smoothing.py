@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import BoolArray, IntArray, transposed
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, transposed
 from lmb_sensor_control.maps.occupancy import OccupancyMap
-from lmb_sensor_control.models.motion import Forecast
+from lmb_sensor_control.models.motion import Forecast, SwitchingModel
 from lmb_sensor_control.models.motion.base import KINEMATICS, POSITION
+from lmb_sensor_control.models.motion.pedestrian import STANDING, Pedestrian
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
@@ -82,8 +83,21 @@ def _smoothed(now: Snapshot, later: Snapshot | None, least_death: float) -> Snap
     if later.classes is not None:
         classes = np.full(len(labels), "", object) if classes is None else classes.astype(object)
         classes[rows] = later.classes[heirs]
-    states = Forecast.of_gaussians(now.states.motion, existence, means, covariances)
+    weights = now.states.weights.copy()
+    weights[rows] = _smoothed_modes(now.states.take(rows), later.states.weights[heirs], later.dt)
+    states = Forecast.of_gaussians(now.states.motion, existence, means, covariances, weights)
     return replace(now, labels=labels, states=states, reported=reported, classes=classes)
+
+
+def _smoothed_modes(now: Forecast, later: FloatArray, dt: float) -> FloatArray:
+    """The probabilities (tracks, modes) of the modes `now`, from the smoothed ones `dt` later.
+
+    P(i | all scans) = Σⱼ P(i | j next, the scans so far) · P(j next | all scans)
+    """
+    if not dt or not isinstance(now.motion, SwitchingModel):
+        return later
+    flow = now.flow(now.motion, dt) + TINY
+    return np.einsum("nij,nj->ni", flow / flow.sum(axis=1, keepdims=True), later)
 
 
 def _heirs(now: Snapshot, later: Snapshot) -> tuple[IntArray, IntArray]:
@@ -114,4 +128,14 @@ def _estimates(snapshot: Snapshot, credible: BoolArray, config: Config) -> Estim
     classes = None if shown.classes is None else tuple(shown.classes.tolist())
     existence, (means, covariances) = shown.states.existence, shown.states.moments()
     states = means[:, KINEMATICS], covariances[:, KINEMATICS, KINEMATICS]
-    return Estimates(shown.time, shown.labels, existence, *states, classes, shown.sources)
+    people = isinstance(shown.states.motion, Pedestrian)
+    return Estimates(
+        shown.time,
+        shown.labels,
+        existence,
+        *states,
+        classes,
+        shown.sources,
+        shown.unseen_time,
+        shown.states.weights[:, STANDING].clip(0, 1) if people else None,
+    )

@@ -36,6 +36,7 @@ from lmb_sensor_control.tracking.reporting import (
     Labeller,
     confirmed,
     reported_states,
+    standing_probability,
     without_lost_modes,
     worth_reporting,
 )
@@ -99,12 +100,17 @@ class Tracker:
         rows = where_true(self._reported())
         rows = rows[self._tracks.labels[rows].argsort()]
         labels, existence = self._tracks.labels[rows], self._tracks.existence[rows]
-        means, spreads = reported_states(self._tracks.densities.take(rows), self._config.report)
+        densities = self._tracks.densities.take(rows)
+        means, spreads = reported_states(densities, self._config.report)
         names = self._parts[Classes].of(self._tracks)
         sources = self._parts[Sources].of(self._tracks, rows)
         classes = None if names is None else tuple(names[rows])
         states = means[:, KINEMATICS], spreads[:, KINEMATICS, KINEMATICS]
-        return Estimates(self.time or 0.0, labels, existence, *states, classes, sources)
+        unseen = self._tracks.attributes.unseen_time[rows]
+        standing = standing_probability(densities, self._predictor.motion)
+        return Estimates(
+            self.time or 0.0, labels, existence, *states, classes, sources, unseen, standing
+        )
 
     def belief(self) -> Belief:
         """All tracks, tentative ones too, and the search grid: what a planner needs."""

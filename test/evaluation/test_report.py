@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -75,6 +76,15 @@ def test_the_replay_holds_the_run_in_metres(report):
     np.testing.assert_allclose([*track[3:5] * unit, abs(track[5])], [2, 1, 90], atol=1e-3)
     assert (frame["time"], len(frame["detections"])) == (4, 2)
     assert [sensor["sectors"] for sensor in replay["sensors"]] == [[[0, 0.5]], [[0, np.pi]]]
+
+
+def test_the_replay_says_which_tracks_are_only_predicted(tmp_path):
+    scans, (frame,), _ = recording(1, 3)
+    frame = replace(frame, unseen_time=np.array([0.1, 2, 30]), standing=np.array([1, 0.2, 0.8]))
+    write_report(tmp_path / "r.html", "run", scans, [frame], None, Config())
+    (shown,) = Page(tmp_path / "r.html").replay["frames"]
+    assert [track[6:] for track in shown["tracks"]] == [[], [20, 0], [300, 1]]
+    assert shown["status"].endswith("tracks: 3, 2 only predicted")
 
 
 @pytest.mark.parametrize(("steps", "count"), [(1, 0), (5, 0), (5, 3)])

@@ -93,20 +93,23 @@ function drawSensor([index, x, y, yaw], history) {
 function drawTracks(tracks, history) {
   const trails = new Map(tracks.map(([label]) => [label, []]));
   for (const frame of history) for (const [label, x, y] of frame.tracks) trails.get(label)?.push([x, y]);
-  for (const [label, x, y, major, minor, degrees] of tracks) {
+  for (const [label, x, y, major, minor, degrees, unseenTenths, stands] of tracks) {
     pen.strokeStyle = pen.fillStyle = trackColour(label);
     path(trails.get(label));
     pen.stroke();
     at(x, y, (degrees * TURN) / 360, () => {
       pen.arc(0, 0, tracks.length > MAX_LABELS ? 2 : 3.5, 0, TURN);
-      pen.fill();
+      if (unseenTenths) pen.stroke();
+      else pen.fill();
       pen.beginPath();
       pen.ellipse(0, 0, major * camera.scale, minor * camera.scale, 0, 0, TURN);
+      if (unseenTenths) pen.setLineDash([5, 4]);
       pen.stroke();
-      pen.globalAlpha = 0.12;
+      pen.globalAlpha = unseenTenths ? 0.04 : 0.12;
       pen.fill();
     });
-    if (tracks.length <= MAX_LABELS * camera.zoom ** 2) at(x, y, 0, () => pen.fillText(label, 9, -8));
+    const note = unseenTenths ? ` (${stands ? "stands, " : ""}unseen ${(unseenTenths / 10).toFixed(1)} s)` : "";
+    if (tracks.length <= MAX_LABELS * camera.zoom ** 2) at(x, y, 0, () => pen.fillText(label + note, 9, -8));
   }
 }
 

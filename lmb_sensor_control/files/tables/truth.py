@@ -12,7 +12,7 @@ from lmb_sensor_control.models.records import Truth
 
 def read_truth(path: PathLike) -> list[Truth]:
     """Return the true targets at each time of a truth file, sorted by time."""
-    names, frames = read_frames(path, "id", {})
+    names, _, frames = read_frames(path, "id", {}, {})
     truth = [
         Truth(time, tuple(names[code] for code in codes), positions)
         for time, codes, positions in frames

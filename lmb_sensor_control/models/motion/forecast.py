@@ -96,7 +96,7 @@ class Forecast:
         if not isinstance(motion, SwitchingModel):
             cross = covariance @ transposed(motion.jacobian(mean, dt))
             return cross, motion.propagate(mean, covariance, dt)[1]
-        flow = self._flow(motion, dt) * motion.survivals(dt)
+        flow = self.flow(motion, dt) * motion.survivals(dt)
         flow /= flow.sum(axis=(-2, -1), keepdims=True) + TINY
         mean = np.einsum("nij,nid->nd", flow, self.means)
         later_mean, later_covariance = self._step(motion, dt).moments()
@@ -108,7 +108,7 @@ class Forecast:
             cross += np.einsum("ni,nijk->njk", flow[..., index], term)
         return cross, later_covariance
 
-    def _flow(self, motion: SwitchingModel, dt: float) -> FloatArray:
+    def flow(self, motion: SwitchingModel, dt: float) -> FloatArray:
         """The probability (..., tracks, modes, modes) of being in one mode and then in another."""
         variances = np.diagonal(self.covariances, axis1=-2, axis2=-1)
         means, variances = np.broadcast_arrays(self.means, variances)
@@ -117,7 +117,7 @@ class Forecast:
 
     def _step(self, motion: SwitchingModel, dt: float) -> "Forecast":
         """Mix the modes by the flow between them, and then move each by its own model."""
-        flow = self._flow(motion, dt) + TINY
+        flow = self.flow(motion, dt) + TINY
         weights = flow.sum(axis=-2)
         moved = [
             mode.propagate(
