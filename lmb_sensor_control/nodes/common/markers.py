@@ -62,6 +62,12 @@ class Sketch:
         if len(points) > 1:
             self._add(name, Marker.LINE_STRIP, colour, width).points = _points(points)
 
+    def dashes(self, name: str, points: FloatArray, colour: Colour, width: float = 0.5) -> None:
+        """Add every other segment of the line through `points`."""
+        if len(points) > 1:
+            ends = points[: len(points) // 2 * 2]
+            self._add(name, Marker.LINE_LIST, colour, width).points = _points(ends)
+
     def arrow(self, name: str, pose: FloatArray, colour: Colour) -> None:
         """Add an arrowhead that shows the position and heading of `pose` (3,)."""
         self.line(name, compose(pose, _ARROW * 1.5 * self.unit)[:, :2], colour, 0.6)
@@ -105,7 +111,7 @@ class Sketch:
         )
         marker.color.r, marker.color.g, marker.color.b, marker.color.a = colour
         marker.scale.x = size * self.unit
-        if kind != Marker.LINE_STRIP:
+        if kind not in (Marker.LINE_STRIP, Marker.LINE_LIST):
             marker.scale.y = marker.scale.z = size * self.unit
         markers.append(marker)
         return marker

@@ -1,6 +1,7 @@
 """What the tracker shows in RViz: tracks, detections, fields of view and the search grid."""
 
 import colorsys
+import math
 from collections import deque
 
 import numpy as np
@@ -35,7 +36,11 @@ _OUTLINE_POINTS = 121
 
 
 class TrackArtist:
-    """Draws tracks with a label, a 95% ellipse, one second of velocity, and a trail."""
+    """Draws tracks with a label, a 95% ellipse, one second of velocity, and a trail.
+
+    A track that is only predicted is faint, its ellipse is dashed, and its label says for how long
+    it has been unseen.
+    """
 
     def __init__(self) -> None:
         self._trails: dict[int, deque[FloatArray]] = {}
@@ -47,16 +52,22 @@ class TrackArtist:
         variances, axes = np.linalg.eigh(estimates.covariances[:, :2, :2])
         radii = _ELLIPSE_95 * np.sqrt(np.maximum(variances, 0))
         ellipses = (CIRCLE * radii[:, None]) @ axes.transpose(0, 2, 1)
-        colours = [_colour_of(label) for label in labels]
+        predicted = estimates.only_predicted
+        colours = list(map(_colour_of, labels, predicted))
         sketch.dots("position", estimates.positions, np.array(colours), 3.0)
         sketch.floor("click_area", estimates.positions, click_reach(sketch.config))
-        for label, colour, state, ellipse in zip(
-            labels, colours, estimates.states, ellipses, strict=True
+        for row, (label, colour, state, ellipse) in enumerate(
+            zip(labels, colours, estimates.states, ellipses, strict=True)
         ):
             position = state[:2].copy()
             self._trails[label].append(position)
-            sketch.text("label", position, str(label), colour)
-            sketch.line("ellipse", position + ellipse, colour)
+            if predicted[row] and estimates.unseen_time is not None:
+                text = f"{label}({math.ceil(estimates.unseen_time[row])}s)"
+                sketch.text("label", position, text, colour)
+                sketch.dashes("ellipse", position + ellipse, colour)
+            else:
+                sketch.text("label", position, str(label), colour)
+                sketch.line("ellipse", position + ellipse, colour)
             sketch.line("velocity", np.array([position, position + state[2:]]), WHITE)
             sketch.line("trail", np.array(self._trails[label]), colour, 0.4)
 
@@ -114,6 +125,6 @@ def _visible_ranges(
     return np.where(blocked.any(axis=0), ranges[blocked.argmax(axis=0)], reach)
 
 
-def _colour_of(label: int) -> Colour:
+def _colour_of(label: int, faint: bool) -> Colour:
     """Steps of the golden ratio round the hue circle keep neighbouring labels apart."""
-    return (*colorsys.hsv_to_rgb(label * 0.618034 % 1, 0.55, 1.0), 1.0)
+    return (*colorsys.hsv_to_rgb(label * 0.618034 % 1, 0.55, 1.0), 0.5 if faint else 1.0)

@@ -1,5 +1,7 @@
 """What the nodes draw, checked by the rules that RViz applies, and the shipped RViz views."""
 
+import re
+
 import numpy as np
 import pytest
 import yaml
@@ -47,7 +49,8 @@ def check_rules(message):
         if marker.type == Marker.TEXT_VIEW_FACING:
             assert marker.text
             assert scale.z > 0
-        elif marker.type == Marker.LINE_STRIP:
+        elif marker.type in (Marker.LINE_STRIP, Marker.LINE_LIST):
+            assert marker.type == Marker.LINE_STRIP or len(marker.points) % 2 == 0
             assert len(marker.points) > 1
             assert scale.x > 0
         else:
@@ -87,6 +90,21 @@ def test_the_ellipse_is_the_track_s_95_percent_region(rig):
     np.testing.assert_allclose(np.sum(offsets @ precision * offsets, axis=1), 5.991, rtol=1e-3)
     assert by_name["label"].text == str(track.label)
     np.testing.assert_allclose(points_of(by_name["detections"]), [(8, 6, 0)])
+
+
+def test_a_track_that_is_only_predicted_is_faint_and_dashed(rig):
+    scene = Scene(rig, {"sensor.field_of_view": 2.0, "motion.survival_probability": 1.0})
+    drawn = rig.record(MarkerArray, "track_markers")
+    scene.establish([(8.0, 0.0)], end=10.0)
+    stamps = iter(np.arange(11.0, 200, 0.01))
+    rig.until(
+        lambda: drawn and drawn[-1].markers[0].header.stamp.sec > 10,
+        lambda: scene.scan(next(stamps), [], (0.0, 0.0, np.pi)),
+    )
+    check_rules(drawn[-1])
+    by_name = {marker.ns: marker for marker in drawn[-1].markers}
+    assert (by_name["ellipse"].type, by_name["position"].color.a) == (Marker.LINE_LIST, 0.5)
+    assert re.fullmatch(r"1\(\d+s\)", by_name["label"].text)
 
 
 def test_the_cheapest_candidate_is_the_brightest(rig):
