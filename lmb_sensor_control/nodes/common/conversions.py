@@ -13,7 +13,14 @@ from std_msgs.msg import Header
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.records import Estimates, Scan
-from lmb_sensor_control.msg import Detection, DetectionArray, FullScan, Track, TrackArray
+from lmb_sensor_control.msg import (
+    Detection,
+    DetectionArray,
+    FullScan,
+    Track,
+    TrackArray,
+    TrackStatus,
+)
 from lmb_sensor_control.perception.placement import Placement
 from lmb_sensor_control.perception.projection import unproject_scan
 
@@ -98,6 +105,18 @@ def tracks_message(header: Header, estimates: Estimates) -> TrackArray:
         track.covariance[:] = covariance
         tracks.append(track)
     return TrackArray(header=header, tracks=tracks)
+
+
+def status_message(header: Header, estimates: Estimates) -> TrackStatus:
+    """Return what a TrackArray leaves out: for how long each track is unseen, and who stands."""
+    unseen, standing = estimates.unseen_time, estimates.standing
+    return TrackStatus(
+        header=header,
+        labels=estimates.labels.tolist(),
+        unseen_time=[] if unseen is None else unseen.tolist(),
+        only_predicted=estimates.only_predicted.tolist(),
+        standing=[] if standing is None else standing.tolist(),
+    )
 
 
 def grid_message(

@@ -61,7 +61,7 @@ class TrackerNode(BaseNode):
         self._latest: dict[str, tuple[Scan, SensorState]] = {}
         self._artist = TrackArtist()
         self._tracks = self.create_publisher(TrackArray, "tracks", QoSProfile(depth=10))
-        self._outputs = TrackOutputs(self)
+        self._outputs = TrackOutputs(self, self._tracker.belief)
         self._density = self.create_publisher(Density, "density", LATCHED)
         views = self.resolve_topic_name("density") + VIEWS_SUFFIX
         self._views = self.create_publisher(SensorViews, views, LATCHED)

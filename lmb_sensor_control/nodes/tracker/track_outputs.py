@@ -1,7 +1,6 @@
 """The tracks in the forms that other packages take. Each is made only while someone subscribes."""
 
 import array
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,12 +10,13 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from lmb_sensor_control.arrays import FloatArray
-from lmb_sensor_control.models.motion import Forecast, motion_model
 from lmb_sensor_control.models.records import Estimates, Scan
-from lmb_sensor_control.msg import TrackSources
+from lmb_sensor_control.msg import TrackSources, TrackStatus
 from lmb_sensor_control.nodes.common.base import BaseNode
-from lmb_sensor_control.nodes.common.conversions import pose_message
+from lmb_sensor_control.nodes.common.conversions import pose_message, status_message
 from lmb_sensor_control.parameters.config import Config
+from lmb_sensor_control.tracking.belief import Belief
+from lmb_sensor_control.tracking.marked_paths import marked_paths, target_radius
 
 try:
     from vision_msgs import msg as vision
@@ -24,19 +24,15 @@ except ImportError:
     vision = None
 
 _DEPTH = 10
-_PATH_SPACING, _MOST_PATH_POINTS = 0.1, 100
 _CLEARING_RAYS, _CLEARING_RANGE = 2048, 1000.0
 """So many rays pass through every cell of 5 cm within 10 m."""
 
-_BOX_SIDE = 0.5
-"""Metres, for targets that have no `sensor.target_radius`. A box of no size is not drawn."""
-
 
 class TrackOutputs:
-    """The topics below `tracks`."""
+    """The topics below `tracks`. `belief` gives the tracker's belief at the time of publishing."""
 
-    def __init__(self, node: BaseNode) -> None:
-        self._node = node
+    def __init__(self, node: BaseNode, belief: Callable[[], Belief]) -> None:
+        self._node, self._belief = node, belief
         base = node.resolve_topic_name("tracks")
 
         def publisher(kind: type, name: str) -> Any:
@@ -44,7 +40,8 @@ class TrackOutputs:
 
         self._forms: list[tuple[Any, Callable[[Header, Estimates, Config], Any]]] = [
             (publisher(PoseArray, "poses"), poses_message),
-            (publisher(PointCloud2, "predicted"), predicted_message),
+            (publisher(PointCloud2, "predicted"), self._predicted_message),
+            (publisher(TrackStatus, "status"), lambda head, found, _: status_message(head, found)),
         ]
         if vision is not None:
             self._forms.append((publisher(vision.Detection3DArray, "objects"), objects_message))
@@ -73,6 +70,14 @@ class TrackOutputs:
                     origin.detections = source.rows[fed].tolist()
             self._sources.publish(origin)
 
+    def _predicted_message(
+        self, header: Header, estimates: Estimates, config: Config
+    ) -> PointCloud2:
+        """Points along the path of each sharp track, from now to `node.prediction_time` ahead."""
+        labels, times, paths = marked_paths(self._belief(), estimates, config)
+        extras = {"time": np.tile(times, len(paths)), "label": labels.repeat(len(times))}
+        return _cloud(header, paths.reshape(-1, 2), **extras)
+
 
 def poses_message(header: Header, estimates: Estimates, _: Config) -> PoseArray:
     """A pose for each track, which faces the way that it moves."""
@@ -81,7 +86,7 @@ def poses_message(header: Header, estimates: Estimates, _: Config) -> PoseArray:
 
 def objects_message(header: Header, estimates: Estimates, config: Config) -> Any:
     """A vision_msgs/Detection3DArray. The label is the id, and the existence the score."""
-    side = 2 * config.sensor.target_radius or _BOX_SIDE
+    side = 2 * target_radius(config)
     covariances = np.zeros((len(estimates.labels), 6, 6))
     covariances[:, :2, :2] = estimates.covariances[:, :2, :2]
     covariances[:, 5, 5] = _heading_variances(estimates)
@@ -96,21 +101,6 @@ def objects_message(header: Header, estimates: Estimates, config: Config) -> Any
         size.x = size.y = size.z = side
         message.detections.append(found)
     return message
-
-
-def predicted_message(header: Header, estimates: Estimates, config: Config) -> PointCloud2:
-    """Points along each track's path, from now to `node.prediction_time` ahead."""
-    motion, horizon = motion_model(config.motion), config.node.prediction_time
-    extra = (0, motion.dimension - 4)
-    states = np.pad(estimates.states, ((0, 0), extra))
-    covariances = np.pad(estimates.covariances, ((0, 0), extra, extra))
-    longest = np.hypot(states[:, 2], states[:, 3]).max(initial=0) * horizon
-    times = np.linspace(0, horizon, min(math.ceil(longest / _PATH_SPACING) + 1, _MOST_PATH_POINTS))
-    paths = Forecast.of_gaussians(motion, estimates.existence, states, covariances).positions_at(
-        times
-    )
-    extras = {"time": np.tile(times, len(paths)), "label": estimates.labels.repeat(len(times))}
-    return _cloud(header, paths.reshape(-1, 2), **extras)
 
 
 def _poses(estimates: Estimates) -> list[Pose]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseArray
-from lmb_sensor_control.msg import TrackSources
+from lmb_sensor_control.msg import TrackSources, TrackStatus
 from scenes import Scene, positions_of, seen, stamp_of
 from sensor_msgs.msg import PointCloud2, PointField
 
@@ -64,6 +64,31 @@ def test_a_radars_cloud_gives_poses_a_predicted_path_and_sources(rig):
     assert (list(sources.labels), list(sources.detections)) == ([1], [1])
 
 
+def test_a_walker_out_of_view_is_marked_as_predicted_and_leaves_the_costmap(rig):
+    values = {"motion.model": "pedestrian", "sensor.field_of_view": 2.0, "sensor.max_range": 8.0}
+    scene = Scene(rig, values | {"sensor.falloff_rate": 0.0, "input.timeout": 60.0})
+    statuses = listen(rig, scene, TrackStatus, "tracks/status")
+    clouds = listen(rig, scene, PointCloud2, "tracks/predicted")
+
+    def outputs(stamp):
+        rig.until(lambda: all(each and stamp_of(each[-1]) == stamp for each in (statuses, clouds)))
+        return statuses[-1], np.frombuffer(clouds[-1].data, "<f4").reshape(-1, 5)
+
+    for stamp in 10 + np.arange(21) / 5:
+        tracks = scene.scan(stamp, seen([(3, -1), (stamp - 8, 1)]))
+    status, points = outputs(14)
+    assert list(status.labels) == [track.label for track in tracks] == [1, 2]
+    assert (list(status.unseen_time), list(status.only_predicted)) == ([0, 0], [False, False])
+    assert list(status.standing) == pytest.approx(1.0 * (positions_of(tracks)[:, 1] < 0), abs=0.1)
+    assert set(points[:, 4].view("<u4")) == {1, 2}
+    for stamp in range(15, 25):
+        tracks = scene.scan(stamp, [], (0, 0, math.pi))
+    status, points = outputs(24)
+    assert list(status.unseen_time) == pytest.approx([10, 10])
+    assert list(status.only_predicted) == [True, True]
+    np.testing.assert_allclose(np.unique(points[:, :2], axis=0), [(3, -1)], atol=0.05)
+
+
 def test_a_cameras_objects_come_back_with_ids(rig):
     vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
     scene = Scene(rig, {"input.detection_3d_topics": ["objects"]})
@@ -94,7 +119,7 @@ def test_a_cameras_objects_come_back_with_ids(rig):
 
 def test_nothing_is_made_without_a_subscriber_and_a_reset_empties_all(rig, monkeypatch):
     made = []
-    monkeypatch.setattr(track_outputs, "motion_model", made.append)
+    monkeypatch.setattr(track_outputs, "marked_paths", made.append)
     monkeypatch.setattr(track_outputs, "_cloud", made.append)
     scene = Scene(rig)
     poses = listen(rig, scene, PoseArray, "tracks/poses")
