@@ -31,7 +31,9 @@ class Predictor:
         if dt <= 0:
             return tracks
         densities, survival = predicted(tracks.densities, self.motion, dt, rng)
-        tracks = Tracks(tracks.labels, tracks.existence * survival, densities, tracks.attributes)
+        # A mode without deaths would make a track so sure that no run of misses could end it.
+        existence = np.minimum(tracks.existence * survival, self.motion.survival(dt))
+        tracks = Tracks(tracks.labels, existence, densities, tracks.attributes)
         if self._terms:
             existence, means, covariances = fixed_births(self._terms, dt, self.motion)
             born = in_birth_modes(densities.born(means, covariances, rng), self.motion, rng)

@@ -269,7 +269,7 @@ class MotionParameters:
         above=0,
     )
     steady_acceleration_std: float = parameter(
-        0.14,
+        0.12,
         "m/s²",
         "The same for a `pedestrian` who walks steadily. Raise it where people seldom keep a "
         "straight course; unseen tracks then widen sooner.",

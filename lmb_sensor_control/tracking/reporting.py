@@ -29,6 +29,9 @@ from lmb_sensor_control.parameters.tracking import ReportParameters
 _MEAN_SHIFTS = 2
 """Steps of mean shift in the search for the best place to report a mixture at."""
 
+_LEAST_PEAK = 0.5
+"""The existence of the likely track by which `without_lost_modes` judges the unlikely ones."""
+
 
 class Labeller:
     """Gives out labels, each once: negative to new tracks, and from 1 up to confirmed ones."""
@@ -68,11 +71,15 @@ def without_lost_modes(tracks: Tracks, std: float, detected: BoolArray) -> Track
     """The tracks less the modes in which σx² + σy² exceeds `std`², and less their existence.
 
     Someone who was seen standing may since have walked off to anywhere. That share of the track is
-    given up, and the rest stays sharp. A track with no mode left gets the existence 0. The tracks
-    that are `detected` lose nothing.
+    given up, and the rest stays sharp. An unlikely track with modes is given up sooner: once its
+    density r·p is nowhere higher than that of a likely one at the limit. A track with no mode left
+    gets the existence 0. The tracks that are `detected` lose nothing.
     """
     weights, spreads = mode_spreads(tracks.densities)
     kept = (spreads <= std**2) | detected[:, None]
+    if weights.shape[1] > 1:
+        peaks = tracks.existence * (weights / (spreads + TINY)).sum(axis=1)
+        kept &= (detected | (peaks * std**2 > _LEAST_PEAK))[:, None]
     if kept.all():
         return tracks
     left = np.minimum((weights * kept).sum(axis=1), 1.0)
@@ -87,7 +94,8 @@ def worth_reporting(tracks: Tracks, report: ReportParameters) -> BoolArray:
         placed &= placed_within(tracks, report.max_position_std)
     if report.cutoff:
         # To report costs c²/2 if no target is near, and saves c²/2 - d² if one is.
-        placed &= tracks.existence * _best_guesses(tracks.densities, report.cutoff)[1] > 0.5
+        real = tracks.existence * tracks.attributes.genuine
+        placed &= real * _best_guesses(tracks.densities, report.cutoff)[1] > 0.5
     return placed
 
 

@@ -19,19 +19,19 @@ from lmb_sensor_control.models.motion.switching import SwitchingModel
 MODES = ("standing", "steady", "turning")
 STANDING, STEADY, TURNING = range(len(MODES))
 
-TURNING_RATE = 0.1
+TURNING_RATE = 0.02
 """How often, per second, a steady walker begins to turn, slow down or speed up."""
 
-STRAIGHTEN_RATE = 1.0
+STRAIGHTEN_RATE = 0.9
 """How often, per second, a turning walker settles on a new course."""
 
-STOP_RATE = 6.0
+STOP_RATE = 0.6
 """How often, per second, a walker whose velocity is near zero comes to stand."""
 
-SLOW_SPEED = 0.17
+SLOW_SPEED = 0.28
 """The speed in m/s that counts as near zero: the width of a Gaussian window on the velocity."""
 
-DRIFT = 0.003
+DRIFT = 0.0004
 """How fast someone who stands shifts their place: the growth of the variance per axis, in m²/s."""
 
 _SWAY_SPEED, _SWAY_TIME = 0.2, 0.1
