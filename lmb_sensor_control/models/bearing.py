@@ -5,7 +5,14 @@ from scipy.special import ndtr
 
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.geometry import along_and_across, to_positions, wrap_angle
-from lmb_sensor_control.models.measurement import Linearisation, Polar, RangeBearing, aligned
+from lmb_sensor_control.models.measurement import (
+    Linearisation,
+    MeasurementModel,
+    Polar,
+    RangeBearing,
+    aligned,
+)
+from lmb_sensor_control.parameters.tracking import SensorParameters
 
 SLICES = 8
 """Gaussians along the line of sight in the mixture for a new target (Peach, 1995). With fewer, each
@@ -86,3 +93,14 @@ class Bearing(RangeBearing):
         along = (ranges * lengths[0] / middles[0] / 3) ** 2
         across = ranges**2 * self.variances(ranges)[1]
         return to_positions(pose, polar), aligned(polar[:, 1] + pose[2], along, across)
+
+
+class BearingOf(Bearing):
+    """The bearings of a sensor that has the measurement model `ranging`, without its ranges."""
+
+    def __init__(self, parameters: SensorParameters, ranging: MeasurementModel) -> None:
+        super().__init__(parameters)
+        self._ranging = ranging
+
+    def variances(self, ranges: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return super().variances(ranges)[0], self._ranging.variances(ranges)[1]

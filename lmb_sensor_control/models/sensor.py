@@ -1,12 +1,13 @@
 """A sensor: its view, detection probability, measurement model and clutter."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray
-from lmb_sensor_control.models.bearing import Bearing
+from lmb_sensor_control.models.bearing import Bearing, BearingOf
 from lmb_sensor_control.models.field_of_view import FieldOfView, field_of_view
 from lmb_sensor_control.models.measurement import MeasurementModel, Polar, RangeBearing
 from lmb_sensor_control.models.records import View
@@ -42,6 +43,13 @@ class Sensor:
         if self.stated_view and view.min_range < view.max_range:
             model = replace(model, min_range=view.min_range, max_range=view.max_range)
         self.measurement = build("sensor.model", model.model, built_in, model)
+
+    def without_ranges(self) -> "Sensor":
+        """Return the same sensor with a measurement model that uses only the bearings."""
+        sensor, view = copy(self), self.view
+        model = replace(self.parameters, min_range=view.min_range, max_range=view.max_range)
+        sensor.measurement = BearingOf(model, self.measurement)
+        return sensor
 
     @property
     def clutter_intensity(self) -> float:

@@ -42,6 +42,25 @@ class SensorParameters:
         at_least=0,
         at_most=1,
     )
+    range_outlier_probability: float = parameter(
+        0.0,
+        "",
+        "The probability that a detection has the right bearing but the range of something else, "
+        "such as the wall behind the target, when the range before it was right. Such a detection "
+        "updates its track by the bearing alone. Raise it if false tracks appear behind or in "
+        "front of true ones. With 0, every range is believed.",
+        at_least=0,
+        at_most=0.5,
+    )
+    range_outlier_time: float = parameter(
+        0.6,
+        "s",
+        "The longest time for which a target's range stays wrong, if `range_outlier_probability` "
+        "is above 0. Raise it to bridge longer runs; a new target that appears on the bearing of "
+        "one that has just vanished is then reported later.",
+        above=0,
+        at_most=60,
+    )
     bearing_std: float = parameter(
         0.02,
         "rad",

@@ -30,6 +30,7 @@ from lmb_sensor_control.tracking.extensions.lookalikes import Lookalikes
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
 from lmb_sensor_control.tracking.extensions.mutual_occlusion import MutualOcclusion
 from lmb_sensor_control.tracking.extensions.pose_corrections import PoseCorrections
+from lmb_sensor_control.tracking.extensions.range_outliers import RangeOutliers
 from lmb_sensor_control.tracking.extensions.route_prior.prior import RoutePrior
 from lmb_sensor_control.tracking.extensions.runs_of_misses import RunsOfMisses
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
@@ -82,6 +83,8 @@ def extensions_of(
         parts += [StayTimes(config.motion.stay_time), LabelPassing()]
     if people or config.birth.learn:
         parts.append(LastPositions())
+    if any(one.range_outlier_probability for one in (config.sensor, *config.sensors.values())):
+        parts.append(RangeOutliers(config.filter))
     if config.clutter.learn:
         parts.append(LearnedClutter(config.clutter))
     if config.birth.learn:

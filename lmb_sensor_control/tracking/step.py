@@ -39,6 +39,8 @@ class Step:
     """The same for first detections of new targets, from each place: (detections, places)."""
     terms: Likelihoods
     """How well each detection fits each track."""
+    wrong_range: FloatArray | float = 0.0
+    """For each pair in `terms`, the probability that the range is an outlier, given that pair."""
     posterior: Posterior
     """The filter's result."""
     false: FloatArray

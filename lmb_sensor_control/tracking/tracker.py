@@ -26,6 +26,7 @@ from lmb_sensor_control.tracking.evidence import evidence_share, with_tempered_e
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
+from lmb_sensor_control.tracking.extensions.range_outliers import RangeOutliers
 from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
@@ -206,6 +207,9 @@ class Tracker:
         visible = np.full(len(tracks), factors.visible)
         step.terms = terms = tracks.densities.observe(scan, visible, self._settings)
         step.sensor_detection = terms.detection / visible
+        if RangeOutliers in self._parts:
+            terms, step.wrong_range = self._parts[RangeOutliers].added_to(step, visible)
+            step.terms = terms
         if (allowed := _all_of(self._call("allow", step))) is not None:
             step.terms = replace(terms, likelihood=terms.likelihood * allowed)
 

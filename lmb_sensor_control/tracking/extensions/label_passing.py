@@ -33,5 +33,6 @@ class LabelPassing(Extension):
             radial, angular = scan.sensor.measurement.variances(ranges)
             noise = np.sqrt(radial + angular * ranges**2 + scan.widest_noise)
             ways = scan.positions[terms.measurement] - tracks.attributes.last_position[terms.track]
-            allowed &= np.hypot(*ways.T) <= _RUNNING_SPEED * (unseen + step.dt) + _SIGMAS * noise
+            reach = _RUNNING_SPEED * (unseen + step.dt) + _SIGMAS * noise
+            allowed &= (np.hypot(*ways.T) <= reach) | (step.wrong_range > 0.5)
         return allowed | ~lost
