@@ -82,6 +82,8 @@
 
     search:
       enabled: false          # true: explore the workspace or the map, and look for new people
+      learn: true             # with search: learn where people usually stand and walk
+      diffusion: 2.0          # unseen people walk at 1.2 m/s, and hold a course for about 3 s
 
     # On a static map, unseen people can follow the aisles and not go through the shelves.
     # walking:

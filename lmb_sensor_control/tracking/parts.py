@@ -33,7 +33,9 @@ from lmb_sensor_control.tracking.extensions.pose_corrections import PoseCorrecti
 from lmb_sensor_control.tracking.extensions.range_outliers import RangeOutliers
 from lmb_sensor_control.tracking.extensions.route_prior.prior import RoutePrior
 from lmb_sensor_control.tracking.extensions.runs_of_misses import RunsOfMisses
-from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
+from lmb_sensor_control.tracking.extensions.search.area import SearchArea
+from lmb_sensor_control.tracking.extensions.search.people import UndetectedPeople
+from lmb_sensor_control.tracking.extensions.search.targets import UndetectedTargets
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
@@ -91,7 +93,11 @@ def extensions_of(
         parts.append(EntryExitMap(config.birth))
     parts.append(BirthsInView(config.birth))
     if config.search.enabled:
-        parts.append(SearchGrid(config.search, motion.survival(1.0), workspace, occupancy))
+        area = SearchArea(config.search, workspace, occupancy)
+        if isinstance(motion, Pedestrian):
+            parts.append(UndetectedPeople(config.search, motion, area))
+        else:
+            parts.append(UndetectedTargets(config.search, motion.survival(1.0), area))
     if config.walking.enabled and occupancy is not None:
         ground = occupancy.within(workspace, config.walking.clearance)
         parts.append(RoutePrior(config.walking, ground, motion, old.get(RoutePrior)))

@@ -10,6 +10,7 @@ from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
 from lmb_sensor_control.densities.protocol import Likelihoods
 from lmb_sensor_control.filters.attributes import TrackAttributes
 from lmb_sensor_control.filters.tracks import Posterior, Tracks
+from lmb_sensor_control.models.motion import MotionModel
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.tracking.factors import Factors, NamedFactors
@@ -27,6 +28,8 @@ class Step:
     for the first scan.
     """
 
+    motion: MotionModel
+    """The motion model, with the stay time that has been learned."""
     predicted: Tracks
     """The tracks at the time of the scan, before the update."""
     factors: Factors
@@ -51,6 +54,8 @@ class Step:
     """Which tracks, after the births, this scan has detected."""
     updated: Tracks
     """The posterior's tracks and the births, confirmed but not yet pruned or labelled."""
+    given_up: FloatArray | float = 0.0
+    """The existence that each of those has lost with the modes that `filter.lost_std` ends."""
 
     def __init__(
         self,

@@ -27,7 +27,8 @@ from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
 from lmb_sensor_control.tracking.extensions.range_outliers import RangeOutliers
-from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
+from lmb_sensor_control.tracking.extensions.search.people import UndetectedPeople
+from lmb_sensor_control.tracking.extensions.search.targets import UndetectedTargets
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
@@ -115,10 +116,18 @@ class Tracker:
 
     def belief(self) -> Belief:
         """All tracks, tentative ones too, and the search grid: what a planner needs."""
-        grid = self._parts[SearchGrid].state if SearchGrid in self._parts else None
+        people = self._parts.get(UndetectedPeople)
+        search = people or self._parts.get(UndetectedTargets)
         views = {name: record.view for name, record in self._sensors.items() if record.view}
         return Belief(
-            self.time or 0.0, self._tracks, self._reported(), grid, views, self._stay_time()
+            self.time or 0.0,
+            self._tracks,
+            self._reported(),
+            undetected=search.undetected if search else None,
+            views=views,
+            stay_time=self._stay_time(),
+            undetected_people=people.by_mode if people else None,
+            usual_people=people.usual if people else None,
         )
 
     def warnings(self) -> list[str]:
@@ -192,6 +201,7 @@ class Tracker:
             step.scan = step.scan.take(kept)
         self._call("prepare", step)
         self._predictor.use_stay_time(self._stay_time())
+        step.motion = self._predictor.motion
         tracks = self._predictor.predict(step.before, step.dt, self._rng)
         step.tracks = step.predicted = self._predictor.shift(tracks, -step.lag)
 
@@ -253,6 +263,7 @@ class Tracker:
         alive = (tracks.labels > 0) | (tracks.attributes.unseen_time <= settings.tentative_timeout)
         if settings.lost_std:
             tracks = without_lost_modes(tracks, settings.lost_std, step.detected)
+            step.given_up = step.tracks.existence - tracks.existence
             alive &= tracks.existence > 0
         kept = self._parts[TrackLimit].likeliest(alive.nonzero()[0], tracks.existence)
         step.tracks = tracks.take(kept) if len(kept) < len(tracks) else tracks

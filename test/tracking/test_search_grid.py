@@ -10,7 +10,8 @@ from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.records import Scan
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.tracking.extensions.search_grid import SearchGrid
+from lmb_sensor_control.tracking.extensions.search.area import SearchArea
+from lmb_sensor_control.tracking.extensions.search.targets import UndetectedTargets
 from lmb_sensor_control.tracking.tracker import Tracker
 
 SQUARE = Config({"map.workspace": [0, 0, 20, 0, 20, 20, 0, 20], "search.initial_count": 4})
@@ -20,7 +21,8 @@ WALL = {"map.boxes": [9.9, -1, 10.0, 21]}
 
 def model_of(config, occupancy=None):
     workspace = np.reshape(config.map.workspace, (-1, 2))
-    return SearchGrid(config.search, config.motion.survival_probability, workspace, occupancy)
+    area = SearchArea(config.search, workspace, occupancy)
+    return UndetectedTargets(config.search, config.motion.survival_probability, area)
 
 
 def one_target(model, row, column):

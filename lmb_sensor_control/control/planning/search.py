@@ -8,7 +8,7 @@ import numpy as np
 from lmb_sensor_control.arrays import BoolArray, FloatArray
 from lmb_sensor_control.control.sensor_poses import SensorPoses
 from lmb_sensor_control.models.sensor import Sensor
-from lmb_sensor_control.tracking.extensions.search_grid import UndetectedGrid
+from lmb_sensor_control.tracking.extensions.search.grids import CountGrid
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class SearchCells:
     """Of one cell, in m²."""
 
     @staticmethod
-    def of(grid: UndetectedGrid | None, size: float, weight: float) -> "SearchCells":
+    def of(grid: CountGrid | None, size: float, weight: float) -> "SearchCells":
         """The grid in blocks of about `size` metres, each at the centroid of its targets."""
         if grid is None or not grid.counts.size or not weight:
             return SearchCells(np.zeros((0, 2)), np.zeros(0))

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,22 +14,20 @@ from std_msgs.msg import Header
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.control.planning.planner import Plan, Planner
 from lmb_sensor_control.errors import InputError
-from lmb_sensor_control.models.records import View
-from lmb_sensor_control.msg import Density, PlanCosts, SensorViews
-from lmb_sensor_control.nodes.common.base import LATCHED, BaseNode
+from lmb_sensor_control.msg import Density, PlanCosts
+from lmb_sensor_control.nodes.common.base import BaseNode
 from lmb_sensor_control.nodes.common.conversions import header_at, pose_message
-from lmb_sensor_control.nodes.common.density import VIEWS_SUFFIX, belief_of, views_of
 from lmb_sensor_control.nodes.common.main import run
 from lmb_sensor_control.nodes.common.markers import MarkerTopic, click_reach
 from lmb_sensor_control.nodes.common.poses import PoseUnavailable, pose_source, robot_scopes, scoped
 from lmb_sensor_control.nodes.planner.bases import Bases, staleness
+from lmb_sensor_control.nodes.planner.beliefs import Beliefs
 from lmb_sensor_control.nodes.planner.drawings import draw_plans
 from lmb_sensor_control.nodes.planner.goal_gate import Schedule
 from lmb_sensor_control.nodes.planner.interest import toggled
 from lmb_sensor_control.nodes.planner.navigation import GoalTopic, Navigation
 from lmb_sensor_control.nodes.planner.obstacles import Obstacles
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.perception.messages import stamp_seconds
 from lmb_sensor_control.tracking.belief import Belief
 
 _GROUPS = (
@@ -65,7 +63,7 @@ class _Robot:
 
 
 class PlannerNode(BaseNode):
-    """Runs a `Planner` on the tracker's density, once in each `planner.period`.
+    """Runs a `Planner` on the tracker's belief, once in each `planner.period`.
 
     Each decision is published on `plan_costs`, which says whether a goal was sent and, if not, why.
     The node sends no goal while it is paused, while its input is stale, or while an operator has
@@ -95,10 +93,7 @@ class PlannerNode(BaseNode):
         self._belief: Belief | None = None
         self._mounts: dict[str, list[float]] = {}
         self._paused = False
-        self._views: dict[str, View] = {}
-        views = self.resolve_topic_name("density") + VIEWS_SUFFIX
-        self.listen(SensorViews, views, self._on_views, LATCHED)
-        self.listen(Density, "density", self._on_density, LATCHED)
+        Beliefs(self, self._on_belief)
         self.listen(PointStamped, "clicked_point", self._on_click, QoSProfile(depth=10))
         self.offer("~/pause", lambda: self._pause(True))
         self.offer("~/resume", lambda: self._pause(False))
@@ -115,13 +110,8 @@ class PlannerNode(BaseNode):
         for robot in self._robots:
             robot.navigation.stop(None, self.now())
 
-    def _on_views(self, message: SensorViews) -> None:
-        self._views = views_of(message)
-
-    def _on_density(self, message: Density) -> None:
-        mismatch = self.note_input(stamp_seconds(message.header.stamp))
-        self.require_map_frame(message.header.frame_id, "the density")
-        belief, header = replace(belief_of(message), views=self._views), message.header
+    def _on_belief(self, belief: Belief, message: Density) -> None:
+        mismatch, header = self.note_input(belief.time), message.header
         if self._belief is not None and belief.time < self._belief.time:
             self._reset()
         self._belief, self._bases.sensors = belief, message.sensors

@@ -16,7 +16,7 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.nodes.common.conversions import grid_message
 from lmb_sensor_control.nodes.common.markers import CIRCLE, WHITE, Colour, Sketch, click_reach
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.tracking.extensions.search_grid import UndetectedGrid
+from lmb_sensor_control.tracking.extensions.search.grids import CountGrid
 
 _VIEW_COLOUR = (0.4, 0.7, 1.0, 0.6)
 _BEARING_COLOUR = (1.0, 0.6, 0.1, 0.5)
@@ -101,7 +101,7 @@ def draw_scan(sketch: Sketch, scan: Scan, sensor: Sensor) -> None:
         sketch.text("robot_name", base[:2], scan.sensor_id, WHITE)
 
 
-def search_grid_message(header: Header, grid: UndetectedGrid) -> OccupancyGrid:
+def search_grid_message(header: Header, grid: CountGrid) -> OccupancyGrid:
     """Return the expected number of undetected targets in each cell, as a grid for RViz.
 
     The fullest cell is scaled to 98, because RViz's costmap colours run from 0 to 98.

@@ -16,6 +16,7 @@ from lmb_sensor_control.models.sensor_scan import count_unusable
 from lmb_sensor_control.msg import (
     Density,
     DetectionArray,
+    FullDensity,
     FullScan,
     SensorState,
     SensorViews,
@@ -24,7 +25,13 @@ from lmb_sensor_control.msg import (
 )
 from lmb_sensor_control.nodes.common.base import LATCHED, BaseNode
 from lmb_sensor_control.nodes.common.conversions import header_at, pose_message, tracks_message
-from lmb_sensor_control.nodes.common.density import VIEWS_SUFFIX, density_message, views_message
+from lmb_sensor_control.nodes.common.density import (
+    VIEWS_SUFFIX,
+    density_message,
+    goes_as_moments,
+    views_message,
+)
+from lmb_sensor_control.nodes.common.full_density import full_density_message
 from lmb_sensor_control.nodes.common.main import run
 from lmb_sensor_control.nodes.common.markers import MarkerTopic, Sketch
 from lmb_sensor_control.nodes.common.poses import pose_source, robot_scopes, scoped
@@ -62,6 +69,10 @@ class TrackerNode(BaseNode):
         self._artist = TrackArtist()
         self._tracks = self.create_publisher(TrackArray, "tracks", QoSProfile(depth=10))
         self._outputs = TrackOutputs(self, self._tracker.belief)
+        # A planner that has discovered `density` then knows of its full form too.
+        full = self.resolve_topic_name("density") + FULL_SUFFIX
+        self._full_density = self.create_publisher(FullDensity, full, LATCHED)
+        self._said_moments = False
         self._density = self.create_publisher(Density, "density", LATCHED)
         views = self.resolve_topic_name("density") + VIEWS_SUFFIX
         self._views = self.create_publisher(SensorViews, views, LATCHED)
@@ -148,13 +159,23 @@ class TrackerNode(BaseNode):
         header = header_at(estimates.time, self.map_frame)
         self._publish_tracks(header, estimates)
         self._outputs.publish_scan(header, estimates, scan, origin)
+        self._publish_belief(header)
+        self._markers.draw(header, lambda sketch: self._draw(sketch, estimates))
+
+    def _publish_belief(self, header: Header) -> None:
         belief = self._tracker.belief()
+        if goes_as_moments(belief.tracks.densities) and not self._said_moments:
+            self._said_moments = True
+            self.get_logger().warning(
+                f"filter.density: the messages have no form for {self.config.filter.density}, so "
+                "the planner gets only the mean and covariance of each track"
+            )
         sensors = [state for _, state in self._latest.values()]
         if belief.views != self._sent_views:
             self._views.publish(views_message(belief.views))
             self._sent_views = belief.views
+        self._full_density.publish(full_density_message(header, belief, sensors))
         self._density.publish(density_message(header, belief, sensors))
-        self._markers.draw(header, lambda sketch: self._draw(sketch, estimates))
         grid = belief.undetected
         if grid is not None and grid.counts.size and self._grid.get_subscription_count():
             self._grid.publish(search_grid_message(header, grid))
