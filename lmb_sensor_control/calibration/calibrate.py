@@ -26,7 +26,7 @@ from lmb_sensor_control.tracking.tracker import Tracker
 Findings = dict[str, tuple[object, str]]
 """A value and a comment for each dotted name."""
 
-_INPUT_FIELDS = ("model", "classes", "group_distance", "doppler_std")
+_INPUT_FIELDS = ("model", "classes", "group_distance", "doppler_std", "doppler_span")
 """The sensor parameters that say how a scan is read. They are taken as given, not estimated."""
 _KEPT_NAMES = rf"sensors?\b.*\.({'|'.join(_INPUT_FIELDS)})"
 _MIN_MATCHES = 20

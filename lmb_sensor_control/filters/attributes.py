@@ -23,6 +23,12 @@ class TrackAttributes(NamedTuple):
     """The class of its detections, or "" for none."""
     ghost: FloatArray
     """The probability that it follows a reflection or a stray part of another target."""
+    echo_prior: FloatArray
+    """The prior odds that it follows a multipath echo of a target that is nearer to the sensor."""
+    echo_by_misses: FloatArray
+    """What its detections and misses add to the logarithm of those odds."""
+    echo_by_counts: FloatArray
+    """What its detections' numbers of returns add to it."""
     lookalike: FloatArray
     """The probability that it follows an object which the detector mistakes for a target."""
     score_log_odds: FloatArray
@@ -51,6 +57,9 @@ class TrackAttributes(NamedTuple):
             confirmed=np.zeros(count, bool),
             class_name=np.full(count, "", object),
             ghost=zeros,
+            echo_prior=zeros,
+            echo_by_misses=zeros,
+            echo_by_counts=zeros,
             lookalike=zeros,
             score_log_odds=zeros,
             score_count=zeros,
@@ -64,8 +73,9 @@ class TrackAttributes(NamedTuple):
 
     @property
     def genuine(self) -> FloatArray:
-        """The probability that each track, if it exists, is neither a ghost nor a lookalike."""
-        return (1 - self.ghost) * (1 - self.lookalike)
+        """The probability that each track, if it exists, is no ghost, echo or lookalike."""
+        echo_odds = self.echo_prior * np.exp(self.echo_by_misses + self.echo_by_counts)
+        return (1 - self.ghost) * (1 - self.lookalike) / (1 + echo_odds)
 
     def take(self, rows: IntArray) -> "TrackAttributes":
         """The attributes of the tracks `rows`, in that order."""

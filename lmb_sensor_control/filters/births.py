@@ -24,15 +24,19 @@ def first_densities(
     """A density of the given `kind` for a new target at each of the detections `rows` (n,).
 
     A detection without a range may come from any of k places along its bearing. Its density is then
-    a mixture over those, with `weights` (n, k).
+    a mixture over those, with `weights` (n, k). A folded Doppler gives a mixture over its aliases.
     """
     each = weights.shape[1]
     places = rows if each == 1 else (rows[:, None] * each + np.arange(each)).ravel()
     means, covariances = detected_births(birth, scan, places, motion)
     if scan.speeds is not None:
-        fit = kalman_update(covariances, *scan.speeds.take(places // each).row(means))
+        speeds, shares = scan.speeds.take(places // each).aliases(birth.speed_std)
+        if (count := shares.shape[1]) > 1:
+            means, covariances = means.repeat(count, 0), covariances.repeat(count, 0)
+            weights = (weights.reshape(-1, 1) * shares).reshape(len(rows), -1)
+        fit = kalman_update(covariances, *speeds.row(means))
         means, covariances = means + fit.shifts, fit.covariances
     born = kind.born(means, covariances, rng)
-    if each > 1:
+    if weights.shape[1] > 1:
         born = born.mixed(weights / weights.sum(axis=1, keepdims=True), rng)
     return in_birth_modes(born, motion, rng)

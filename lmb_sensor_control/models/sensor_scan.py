@@ -12,15 +12,26 @@ from lmb_sensor_control.models import own_noise
 from lmb_sensor_control.models.bearing import Bearing
 from lmb_sensor_control.models.doppler import RadialSpeeds
 from lmb_sensor_control.models.geometry import range_and_bearing, to_positions, wrap_angle
-from lmb_sensor_control.models.grouping import group_returns
+from lmb_sensor_control.models.grouping import group_returns, mean_dopplers
 from lmb_sensor_control.models.measurement import Linearisation, Polar, aligned
 from lmb_sensor_control.models.records import Scan
+from lmb_sensor_control.models.return_counts import ReturnCounts
 from lmb_sensor_control.models.scores import off_scale, score_odds
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _WHOLE = np.ones(1)
-_PER_DETECTION = ("rows", "polar", "odds", "strong", "scores", "classes", "axes", "dopplers")
+_PER_DETECTION = (
+    "rows",
+    "polar",
+    "odds",
+    "strong",
+    "scores",
+    "classes",
+    "axes",
+    "dopplers",
+    "counts",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,9 @@ class SensorScan:
       a tentative one. `outside` counts the strong detections that were out of view.
     - `axes` (m, 3) are the principal axes of their own covariances, as in `own_noise`.
     - `speeds` are made from the `dopplers` (m,) once the sensor's velocity is known.
+    - `counts` (m,) are the numbers of returns in the detections, if the sensor's are grouped.
+    - `count_odds` (m,) is how much likelier each count is for a target than for clutter, by the
+      `usual_counts` that were learned of this sensor.
     - `evidence` is the share of a full scan's evidence that this one has; see `tracking.evidence`.
     """
 
@@ -49,6 +63,9 @@ class SensorScan:
     axes: FloatArray | None = None
     dopplers: FloatArray | None = None
     speeds: RadialSpeeds | None = None
+    counts: IntArray | None = None
+    usual_counts: ReturnCounts | None = None
+    count_odds: FloatArray | float = 1.0
     evidence: float = 1.0
 
     @classmethod
@@ -88,8 +105,10 @@ class SensorScan:
         if scan.dopplers is not None and model.doppler_std:
             dopplers = scan.dopplers[rows]
             given["dopplers"] = np.where(np.abs(dopplers) <= MAX_COORDINATE, dopplers, np.nan)
+        if model.group_distance and ranged:
+            given["counts"] = np.ones(len(rows), np.int64)
         seen = cls(sensor, scan.pose, rows, polar[order], odds, strong, outside, **given)
-        return seen._grouped() if model.group_distance and ranged and len(rows) > 1 else seen
+        return seen._grouped() if "counts" in given and len(rows) > 1 else seen
 
     def take(self, chosen: IntArray | BoolArray) -> "SensorScan":
         """The scan with only the `chosen` detections."""
@@ -142,7 +161,7 @@ class SensorScan:
             )
             residuals = np.where(stated, errors, residuals)
         if self.speeds is not None:
-            return self.speeds.take(chosen).added_to(model, residuals, means)
+            return self.speeds.take(chosen).added_to(model, residuals, means, covariances)
         return model, residuals
 
     def likelihood(
@@ -196,9 +215,11 @@ class SensorScan:
             odds=best.odds,
             strong=best.strong,
             scores=best.scores,
+            counts=sizes,
         )
         if self.dopplers is not None:
-            return replace(merged, dopplers=np.bincount(group, self.dopplers) / sizes)
+            span = self.sensor.parameters.doppler_span
+            return replace(merged, dopplers=mean_dopplers(group, self.dopplers, span))
         return merged
 
 

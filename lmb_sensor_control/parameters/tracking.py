@@ -84,6 +84,15 @@ class SensorParameters:
         "less. With 0, Doppler is ignored.",
         at_least=0,
     )
+    doppler_span: float = parameter(
+        0.0,
+        "m/s",
+        "The greatest speed that the radar can measure, if it folds faster ones back: its Doppler "
+        "then runs from minus this to plus this. Take it from the radar's settings, where it is "
+        "the maximum unambiguous velocity. With 0, Doppler is not folded.",
+        at_least=0,
+        at_most=MAX_COORDINATE,
+    )
     group_distance: float = parameter(
         0.0,
         "m",
@@ -227,10 +236,20 @@ class SensorParameters:
         0.0,
         "m",
         "The greatest distance from a target at which the sensor may show a ghost of it, such as a "
-        "radar's multipath echo. A track this near to another is not reported while it is detected "
+        "bag or a stray leg. A track this near to another is not reported while it is detected "
         "far less often than a target would be. Raise it if false tracks follow true ones. With 0, "
         "no track is taken for a ghost.",
         at_least=0,
+    )
+    echo_share: float = parameter(
+        0.0,
+        "",
+        "The share of new tracks that are multipath echoes, among those that are farther from the "
+        "sensor than some target. Such a track is reported once it has been detected steadily, or "
+        "with as many returns as a target gives. Raise it if a radar indoors shows false tracks "
+        "beyond people; someone who appears beyond another is then reported later.",
+        at_least=0,
+        at_most=0.9999,
     )
     time_offset: float = parameter(
         0.0,
@@ -256,8 +275,9 @@ class SensorParameters:
             raise InputError("score_log_odds needs one value for each of score_knots")
         if any(low >= high for low, high in itertools.pairwise(self.score_knots)):
             raise InputError("score_knots must rise")
-        if 0 < self.group_distance < 1e-6 or 0 < self.doppler_std < 1e-6:
-            raise InputError("group_distance and doppler_std must be 0, or at least 1e-06")
+        for name in ("group_distance", "doppler_std", "doppler_span"):
+            if 0 < getattr(self, name) < 1e-6:
+                raise InputError(f"{name} must be 0, or at least 1e-06")
 
     @property
     def visible_fraction(self) -> float:

@@ -20,9 +20,11 @@ from lmb_sensor_control.plugins import build
 from lmb_sensor_control.tracking.extensions.births_in_view import BirthsInView
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.doppler import Doppler
+from lmb_sensor_control.tracking.extensions.echoes import Echoes
 from lmb_sensor_control.tracking.extensions.entry_exit_map import EntryExitMap
 from lmb_sensor_control.tracking.extensions.exclusions import Exclusions
 from lmb_sensor_control.tracking.extensions.ghosts import Ghosts
+from lmb_sensor_control.tracking.extensions.group_sizes import GroupSizes
 from lmb_sensor_control.tracking.extensions.label_passing import LabelPassing
 from lmb_sensor_control.tracking.extensions.last_positions import LastPositions
 from lmb_sensor_control.tracking.extensions.learned_clutter import LearnedClutter
@@ -80,6 +82,11 @@ def extensions_of(
         Sources(),
         TrackLimit(config.filter, _density_of(config.filter) == "particles"),
     ]
+    sensors = config.sensor, *config.sensors.values()
+    if any(sensor.group_distance for sensor in sensors):
+        parts.append(GroupSizes())
+    if any(sensor.echo_share for sensor in sensors) or Echoes in old:
+        parts.append(Echoes())
     people = isinstance(motion, Pedestrian)
     if people:
         parts += [StayTimes(config.motion.stay_time), LabelPassing()]

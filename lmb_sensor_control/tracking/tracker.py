@@ -212,7 +212,7 @@ class Tracker:
         undetected = factors.undetected(np.full(len(scan.places[0]), 1 / scan.sensor.view.area))
         step.births = birth_intensity(scan, undetected, self._config.birth.speed_std)
         clutter = scan.sensor.clutter_intensity if factors.clutter is None else factors.clutter
-        step.clutter = clutter / scan.odds
+        step.clutter = clutter / (scan.odds * scan.count_odds)
 
         visible = np.full(len(tracks), factors.visible)
         step.terms = terms = tracks.densities.observe(scan, visible, self._settings)

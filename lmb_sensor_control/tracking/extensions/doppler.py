@@ -63,6 +63,7 @@ class Doppler(Extension):
                 motion.velocity,
                 scan.sensor.parameters.doppler_std**2 + motion.doubt,
                 self.speed_std,
+                scan.sensor.parameters.doppler_span,
             )
             step.scan = replace(scan, speeds=speeds)
 

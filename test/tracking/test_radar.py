@@ -1,0 +1,106 @@
+"""The example for a radar, on made-up returns: their numbers, echoes and fixed reflectors."""
+
+import numpy as np
+import pytest
+from scipy.stats import geom, poisson
+
+import lmb_sensor_control as lmb
+from lmb_sensor_control.models.return_counts import ReturnCounts
+
+
+@pytest.fixture
+def reported(repository):
+    def run(bodies, seconds, values=None, rate=10):
+        """The estimates, for `bodies(time)` that lists the x, y, vx and returns of each."""
+        rng, scans = np.random.default_rng(0), []
+        for time in np.arange(seconds * rate) / rate:
+            rows = np.array(bodies(time), float).reshape(-1, 4)
+            x, y, vx, _ = rows.repeat(rows[:, 3].astype(int), axis=0).T
+            x, y = rng.normal([x, y], 0.08)
+            bearings = np.arctan2(y, x)
+            dopplers = rng.normal(vx * np.cos(bearings), 0.1)
+            scans.append(lmb.Scan(time, np.c_[np.hypot(x, y), bearings], dopplers=dopplers))
+        config = lmb.load_config(repository / "config/examples/radar.yaml", values or {})
+        return list(lmb.track_scans(scans, config))
+
+    return run
+
+
+def pacing(time, x, y, returns):
+    return x + np.sin(time), y, np.cos(time), returns
+
+
+def labels_of(frames):
+    return {label for frame in frames for label in frame.labels}
+
+
+def learned(mean_at):
+    rng, model = np.random.default_rng(0), ReturnCounts()
+    ranges, ones = rng.uniform(2, 8, 3000), np.ones(3000)
+    model.add(1 + rng.poisson(mean_at(ranges)), ranges, ones, 0 * ones, 1.0)
+    model.add(rng.geometric(0.6 if mean_at(1.0) else 1.0, 3000), ranges, 0 * ones, ones, 1.0)
+    return model
+
+
+@pytest.mark.parametrize("power", [0, 1, 2])
+@pytest.mark.parametrize("distance", [2.5, 7.0])
+def test_the_learned_odds_of_a_number_of_returns_are_near_the_true_ones(power, distance):
+    def mean_at(ranges):
+        return 8 * (4 / ranges) ** power
+
+    counts = np.arange(1, 30)
+    odds = learned(mean_at).odds(counts, np.full(29, distance))
+    true = poisson(mean_at(distance)).pmf(counts - 1) / geom(0.6).pmf(counts)
+    assert (odds[true > 5] > 1).all()
+    assert (odds[(true < 0.001) & (counts < mean_at(distance))] < 1).all()
+    assert odds.min() >= 0.1
+    assert odds @ geom(0.6).pmf(counts) <= 1.01
+
+
+def test_the_number_says_nothing_at_first_or_if_it_is_always_one():
+    ones, ranges = np.ones(3, int), np.array([2.0, 5.0, 8.0])
+    assert ReturnCounts().odds(9 * ones, ranges) == pytest.approx(1)
+    assert learned(lambda ranges: 0 * ranges).odds(ones, ranges) == pytest.approx(1, abs=0.25)
+
+
+def test_a_stray_return_starts_a_less_likely_track_than_a_body_does(repository):
+    tracker = lmb.Tracker(lmb.load_config(repository / "config/examples/radar.yaml"))
+    for step in range(30):
+        tracker.update(lmb.Scan(step / 10, [[4, 0]] * 15))
+    tracker.update(lmb.Scan(3, [[4, 0]] * 15 + [[4, 1]] * 15 + [[4, -1]]))
+    tracks = tracker.belief().tracks
+    stray, _, body = tracks.existence[tracks.positions[:, 1].argsort()]
+    assert body > 10 * stray
+
+
+@pytest.mark.parametrize("rate", [10, 30])
+def test_an_echo_that_comes_in_bursts_is_not_reported(reported, rate):
+    def bodies(time):
+        return [pacing(time, 3, 0, 20), pacing(time, 6, 4, 3 * (time % 3 < 1.2))]
+
+    assert len(labels_of(reported(bodies, 9, rate=rate))) == 1
+    assert len(labels_of(reported(bodies, 3, {"sensor.echo_share": 0}, rate))) == 2
+
+
+@pytest.mark.parametrize(("near", "far", "delay"), [(25, 7, 2.0), (25, 1, 3.5), (1, 1, 2.2)])
+def test_a_far_person_beside_a_near_one_is_reported_and_kept(reported, near, far, delay):
+    def bodies(time):
+        return [pacing(time, 2.5, 0, near), pacing(time, 9, 2, far * (time >= 3))]
+
+    frames = reported(bodies, 10)
+    assert all(frame.labels.tolist() == [1, 2] for frame in frames if frame.time >= 3 + delay)
+
+
+def test_the_nearest_person_is_not_delayed(reported):
+    frames = reported(lambda time: [pacing(time, 8, 0, 5), pacing(time, 3, 2, 12 * (time >= 3))], 4)
+    assert len(frames[33].labels) == 2
+
+
+def test_what_another_sensor_detects_is_no_echo(repository):
+    values = {"sensors.laser.echo_share": 0.0}
+    tracker = lmb.Tracker(lmb.load_config(repository / "config/examples/radar.yaml", values))
+    for step in range(5):
+        tracker.update(lmb.Scan(step / 10, [[3, 0], [6, 1]]))
+    assert len(tracker.estimates().labels) == 1
+    tracker.update(lmb.Scan(0.45, [[3, 0], [6, 1]], sensor_id="laser"))
+    assert len(tracker.estimates().labels) == 2
