@@ -170,7 +170,7 @@ def _alias_shifts(variance: FloatArray, span: float) -> FloatArray:
         return np.zeros(1)
     widest = min(math.sqrt(np.max(variance, initial=0.0)) / span, _EVEN_SPANS)
     most = max(math.ceil(_ALIAS_SIGMAS * widest / 2), 1)
-    return 2 * span * np.arange(-most, most + 1)
+    return np.arange(-most, most + 1, dtype=np.float64) * (2 * span)
 
 
 def _folded_normal(residual: FloatArray, variance: FloatArray, span: float) -> FloatArray:

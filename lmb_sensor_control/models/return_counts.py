@@ -75,6 +75,7 @@ class ReturnCounts:
         """Return P(n) for a source with that `share` of a target's returns; below 1 counts as 1.
 
         This is Bayesian linear regression, so the spread grows away from the ranges seen so far.
+        Beyond those, n falls at least as the prior says: many radars limit it only near by.
         """
         weight = self.targets[0, 0] + 1e-9
         centre = self.targets[0, 1:] / weight
@@ -85,6 +86,8 @@ class ReturnCounts:
         away = np.log(ranges) - centre[0]
         slope_variance = _LEAST_STD**2 + _SLOPE_STD**2 * prior / (xx + prior)
         std = np.sqrt(scatter + _LEAST_STD**2 + slope_variance * away**2)
-        mean = centre[1] + slope * away + np.log(share)
+        # Evenly spread ranges end √3 standard deviations from their centre.
+        beyond = np.maximum(away - np.sqrt(3 * max(xx, 0.0) / weight), 0.0)
+        mean = centre[1] + slope * away + min(_SLOPE - slope, 0.0) * beyond + np.log(share)
         low, high = ((np.log(counts + half) - mean) / std for half in (-0.5, 0.5))
         return np.maximum(ndtr(-low) * (counts > 1) + (counts == 1) - ndtr(-high), 1e-12)

@@ -58,14 +58,17 @@ class Echoes(Extension):
 
 
 def _nearer_target(step: Step) -> FloatArray:
-    """The probability, for each track, that the sensor sees a target at a shorter range."""
+    """The probability, for each track, that the sensor sees a target at a shorter range.
+
+    Unlikely tracks are left out, or stray returns would delay the report of the nearest target.
+    """
     tracks, genuine = step.tracks, step.posterior.tracks.attributes.genuine
     real = (
         tracks.existence * step.with_births(genuine, 1.0) * step.with_births(step.in_view > 0.1, 1)
     )
     order = range_and_bearing(step.scan.pose, tracks.positions)[0].argsort()
     none = np.ones(len(tracks))
-    none[order[1:]] = np.cumprod(1 - real[order[:-1]])
+    none[order[1:]] = np.cumprod(1 - (real * (real > 0.5))[order[:-1]])
     return 1 - none
 
 
