@@ -6,7 +6,7 @@ and is predicted as if the target's mode were never known.
 
 import numpy as np
 
-from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, group_sum
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, group_sum
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
 from lmb_sensor_control.densities.particles import Particles
 from lmb_sensor_control.densities.protocol import Densities
@@ -53,7 +53,17 @@ def forecast_of(densities: Densities, existence: FloatArray, motion: MotionModel
 
 def mode_spreads(densities: Densities) -> tuple[FloatArray, FloatArray]:
     """The weight of each track in each mode, and its σx² + σy² there; both (tracks, modes)."""
-    if isinstance(densities, _WITH_MODES) and densities.modes is not None:
+    if isinstance(densities, GaussianMixtures) and densities.modes is not None:
+        # As `by_mode` does, but for the position alone, which takes half the time.
+        count, weights = int(densities.modes.max(initial=0)) + 1, densities.weights
+        slots, size = densities.owner * count + densities.modes, len(densities) * count
+        totals, places = group_sum(slots, weights, size), densities.means[:, :2]
+        centres = group_sum(slots, weights[:, None] * places, size) / (totals[:, None] + TINY)
+        squares = ((places - centres[slots]) ** 2).sum(axis=1)
+        squares += densities.covariances[:, 0, 0] + densities.covariances[:, 1, 1]
+        spreads = group_sum(slots, weights * squares, size) / (totals + TINY)
+        return totals.reshape(-1, count), spreads.reshape(-1, count)
+    if isinstance(densities, Particles) and densities.modes is not None:
         weights, _, covariances = densities.by_mode(int(densities.modes.max(initial=0)) + 1)
     else:
         weights, covariances = np.ones((len(densities), 1)), densities.moments()[1][:, None]

@@ -1,7 +1,5 @@
 """Which tracks are reported, under which label, and where."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lmb_sensor_control.arrays import (
@@ -16,7 +14,6 @@ from lmb_sensor_control.arrays import (
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
 from lmb_sensor_control.densities.modes import (
     gaussians_by_mode,
-    in_modes_only,
     mode_spreads,
     mode_weights,
 )
@@ -28,9 +25,6 @@ from lmb_sensor_control.parameters.tracking import ReportParameters
 
 _MEAN_SHIFTS = 2
 """Steps of mean shift in the search for the best place to report a mixture at."""
-
-_LEAST_PEAK = 0.5
-"""The existence of the likely track by which `without_lost_modes` judges the unlikely ones."""
 
 
 class Labeller:
@@ -61,53 +55,28 @@ def confirmed(tracks: Tracks, report: ReportParameters) -> BoolArray:
     return held | (real > report.confirm_existence)
 
 
-def placed_within(tracks: Tracks, std: float) -> BoolArray:
+def _placed_within(densities: Densities, std: float) -> BoolArray:
     """Which tracks are more likely than not in a mode with σx² + σy² of at most `std`²."""
-    weights, spreads = mode_spreads(tracks.densities)
+    weights, spreads = mode_spreads(densities)
     return (weights * (spreads <= std**2)).sum(axis=1) > 0.5
 
 
-def without_lost_modes(tracks: Tracks, std: float, detected: BoolArray) -> Tracks:
-    """The tracks less the modes in which σx² + σy² exceeds `std`², and less their existence.
-
-    Someone who was seen standing may since have walked off to anywhere. That share of the track is
-    given up, and the rest stays sharp. An unlikely track with modes is given up sooner: once its
-    density r·p is nowhere higher than that of a likely one at the limit. A track with no mode left
-    gets the existence 0. The tracks that are `detected` lose nothing.
-    """
-    weights, spreads = mode_spreads(tracks.densities)
-    kept = (spreads <= std**2) | detected[:, None]
-    if weights.shape[1] > 1:
-        peaks = tracks.existence * (weights / (spreads + TINY)).sum(axis=1)
-        kept &= (detected | (peaks * std**2 > _LEAST_PEAK))[:, None]
-    if kept.all():
-        return tracks
-    left = np.minimum((weights * kept).sum(axis=1), 1.0)
-    densities = in_modes_only(tracks.densities, kept | (left == 0)[:, None])
-    return replace(tracks, existence=tracks.existence * left, densities=densities)
-
-
-def worth_reporting(tracks: Tracks, report: ReportParameters) -> BoolArray:
-    """Which tracks are placed well enough to be reported."""
-    placed = np.ones(len(tracks), dtype=bool)
-    if report.max_position_std:
-        placed &= placed_within(tracks, report.max_position_std)
-    if report.cutoff:
-        # To report costs c²/2 if no target is near, and saves c²/2 - d² if one is.
-        real = tracks.existence * tracks.attributes.genuine
-        placed &= real * _best_guesses(tracks.densities, report.cutoff)[1] > 0.5
-    return placed
-
-
 def reported_states(
-    densities: Densities, report: ReportParameters
-) -> tuple[FloatArray, FloatArray]:
-    """The state (tracks, d) to report for each track, and its mean squared error (tracks, d, d)."""
-    means, covariances = densities.moments()
+    densities: Densities, real: FloatArray, report: ReportParameters
+) -> tuple[BoolArray, FloatArray, FloatArray]:
+    """Which tracks are placed well enough to be reported, and how each would be.
+
+    `real` (tracks,) is the probability that each is of a target. The other results are the state
+    (tracks, d) to report, and its mean squared error (tracks, d, d).
+    """
+    (means, covariances), placed = densities.moments(), np.ones(len(real), dtype=bool)
+    if report.max_position_std:
+        placed &= _placed_within(densities, report.max_position_std)
     if not report.cutoff:
-        return means, covariances
-    guesses = _best_guesses(densities, report.cutoff)[0]
-    return guesses, covariances + outer(guesses - means)
+        return placed, means, covariances
+    # To report costs c²/2 if no target is near, and saves c²/2 - d² if one is.
+    guesses, gains = _best_guesses(densities, report.cutoff)
+    return placed & (real * gains > 0.5), guesses, covariances + outer(guesses - means)
 
 
 def standing_probability(densities: Densities, motion: MotionModel) -> FloatArray | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, BoolArray, where_true
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, where_true
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.births import first_densities
 from lmb_sensor_control.filters.prediction import Predictor
@@ -16,7 +16,7 @@ from lmb_sensor_control.limits import MAX_SENSORS
 from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.bearing import SLICES
 from lmb_sensor_control.models.birth import birth_intensity
-from lmb_sensor_control.models.motion.base import KINEMATICS
+from lmb_sensor_control.models.motion.base import KINEMATICS, POSITION
 from lmb_sensor_control.models.records import Estimates, Scan
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.models.sensor_scan import SensorScan
@@ -33,14 +33,13 @@ from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
 from lmb_sensor_control.tracking.factors import Factors
+from lmb_sensor_control.tracking.lost_tracks import without_lost_modes
 from lmb_sensor_control.tracking.parts import extensions_of, filter_of, no_tracks
 from lmb_sensor_control.tracking.reporting import (
     Labeller,
     confirmed,
     reported_states,
     standing_probability,
-    without_lost_modes,
-    worth_reporting,
 )
 from lmb_sensor_control.tracking.sensor_record import SensorRecord
 from lmb_sensor_control.tracking.step import Step, overridden_methods
@@ -99,17 +98,15 @@ class Tracker:
 
     def estimates(self) -> Estimates:
         """The reported tracks, in the order of their labels."""
-        rows = where_true(self._reported())
-        rows = rows[self._tracks.labels[rows].argsort()]
+        rows, means, spreads = self._report()
         labels, existence = self._tracks.labels[rows], self._tracks.existence[rows]
-        densities = self._tracks.densities.take(rows)
-        means, spreads = reported_states(densities, self._config.report)
         names = self._parts[Classes].of(self._tracks)
         sources = self._parts[Sources].of(self._tracks, rows)
         classes = None if names is None else tuple(names[rows])
         states = means[:, KINEMATICS], spreads[:, KINEMATICS, KINEMATICS]
         unseen = self._tracks.attributes.unseen_time[rows]
-        standing = standing_probability(densities, self._predictor.motion)
+        standing = standing_probability(self._tracks.densities, self._predictor.motion)
+        standing = None if standing is None else standing[rows]
         return Estimates(
             self.time or 0.0, labels, existence, *states, classes, sources, unseen, standing
         )
@@ -282,10 +279,22 @@ class Tracker:
     def _stay_time(self) -> float | None:
         return self._parts[StayTimes].seconds if StayTimes in self._parts else None
 
-    def _reported(self) -> BoolArray:
+    def _report(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """The rows of the reported tracks in the order of their labels, their states and errors."""
         tracks, zones = self._tracks, self._config.zones
-        reported = tracks.attributes.confirmed & worth_reporting(tracks, self._config.report)
-        return reported & ~in_zones(zones.values(), tracks.positions) if zones else reported
+        rows = where_true(tracks.attributes.confirmed)
+        rows = rows[tracks.labels[rows].argsort()]
+        densities, real = tracks.densities.take(rows), tracks.existence * tracks.attributes.genuine
+        shown, means, spreads = reported_states(densities, real[rows], self._config.report)
+        if zones:
+            shown &= ~in_zones(zones.values(), means[:, POSITION])
+        kept = where_true(shown)
+        return rows[kept], means.take(kept, 0), spreads.take(kept, 0)
+
+    def _reported(self) -> BoolArray:
+        reported = np.zeros(len(self._tracks), dtype=bool)
+        reported[self._report()[0]] = True
+        return reported
 
 
 def _all_of(masks: Iterable[BoolArray | None]) -> BoolArray | None:

@@ -6,8 +6,7 @@ import pytest
 from lmb_sensor_control import Config
 from lmb_sensor_control.densities.gaussians import GaussianMixtures
 from lmb_sensor_control.densities.particles import Particles
-from lmb_sensor_control.filters.tracks import Tracks
-from lmb_sensor_control.tracking.reporting import reported_states, worth_reporting
+from lmb_sensor_control.tracking.reporting import reported_states
 
 REPORT = Config({"report.cutoff": 2}).report
 
@@ -36,8 +35,8 @@ def test_the_report_is_nearly_as_good_as_the_best_on_a_grid():
     regrets, choices = [], set()
     for _ in range(40):
         densities, existence = mixture(rng), rng.uniform(0.5, 1)
-        guess = reported_states(densities, REPORT)[0][:, :2]
-        report = worth_reporting(Tracks(np.ones(1), np.array([existence]), densities), REPORT)[0]
+        (report,), states, _ = reported_states(densities, np.array([existence]), REPORT)
+        guess = states[:, :2]
         savings = saving(densities, existence, np.vstack([guess, grid]), rng)
         regrets.append(max(savings.max(), 0) - report * savings[0])
         choices.add(report)
@@ -50,14 +49,15 @@ def test_a_track_at_a_fork_is_reported_on_the_likelier_branch_with_its_whole_err
     means = np.array([[-4.0, 0, -1, 0], [4, 0, 1, 0], [9, 9, 0, 0]])
     covariances = np.tile(0.01 * np.eye(4), (3, 1, 1))
     densities = GaussianMixtures(np.array([0, 0, 1]), np.array([0.3, 0.7, 1]), means, covariances)
-    states, errors = reported_states(densities, REPORT)
+    _, states, errors = reported_states(densities, np.ones(2), REPORT)
     np.testing.assert_allclose(states, means[1:])
     assert errors[:, 0, 0] == pytest.approx([0.01 + 0.3 * 8**2, 0.01])
-    assert reported_states(densities, Config().report)[0][0, 0] == pytest.approx(1.6)
+    assert reported_states(densities, np.ones(2), Config().report)[1][0, 0] == pytest.approx(1.6)
 
 
 def test_particles_are_reported_at_their_mean_while_they_are_close_together():
     covariances = np.array([0.1, 4.0])[:, None, None] * np.eye(4)
     cloud = Particles.draw(np.ones((2, 4)), covariances, 500, np.random.default_rng(0))
-    assert worth_reporting(Tracks(np.ones(2), np.ones(2), cloud), REPORT).tolist() == [True, False]
-    np.testing.assert_allclose(reported_states(cloud, REPORT)[0], np.ones((2, 4)))
+    shown, states, _ = reported_states(cloud, np.ones(2), REPORT)
+    assert shown.tolist() == [True, False]
+    np.testing.assert_allclose(states, np.ones((2, 4)))

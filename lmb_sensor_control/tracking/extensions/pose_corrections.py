@@ -42,7 +42,7 @@ class PoseCorrections(Extension):
     def _move(self, step: Step, sensors: list[int], change: FloatArray) -> None:
         """Apply the rigid `change` (3,) of the map to the tracks that these `sensors` saw last."""
         tracks, move = step.before, functools.partial(move_states, change, self.vector_starts)
-        chosen = np.isin(tracks.attributes.last_sensor - 1, sensors)
+        chosen = (tracks.attributes.last_sensor[:, None] - 1 == sensors).any(axis=1)
         last = tracks.attributes.last_position
         last = np.where(chosen[:, None], move_states(change, [0], last)[0], last)
         attributes = tracks.attributes._replace(last_position=last)
