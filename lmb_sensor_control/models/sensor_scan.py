@@ -70,19 +70,27 @@ class SensorScan:
 
     @classmethod
     def of(
-        cls, scan: Scan, sensor: Sensor, min_score: float = 0.0, on_scale: bool = True
+        cls,
+        scan: Scan,
+        sensor: Sensor,
+        min_score: float = 0.0,
+        on_scale: bool = True,
+        unlisted: bool = False,
     ) -> "SensorScan":
         """Select a scan's detections, sort them so that their order does not matter, and group
         them.
 
         `on_scale` says that this sensor's earlier scores were all from 0 to 1. Scores on any other
-        scale are not compared with `min_score`, and count only through a learned curve.
+        scale are not compared with `min_score`, and count only through a learned curve. With
+        `unlisted`, detections whose class is not among `sensor.classes` are kept, but not strong.
         """
         model, ranged, usable = sensor.parameters, sensor.measurement.ranged, scan.usable()
         if not ranged:
             usable = np.abs(scan.detections[:, 1]) <= MAX_COORDINATE
+        enough = None
         if model.classes and scan.classes:
-            usable &= np.isin(scan.classes, ["", *model.classes])
+            enough = np.isin(scan.classes, ["", *model.classes])
+            usable &= enough | unlisted
         polar = sensor.measurement.locate(scan.detections[usable])
         polar[:, 1] = wrap_angle(polar[:, 1])
         order = np.lexsort(polar.T)
@@ -96,8 +104,9 @@ class SensorScan:
             if on_scale or model.score_knots:
                 odds = score_odds(scores, model)
             if on_scale:
-                enough = ~(scan.scores < min_score)
-                strong, outside = enough[rows], int(enough[usable].sum() - enough[rows].sum())
+                enough = ~(scan.scores < min_score) & (True if enough is None else enough)
+        if enough is not None:
+            strong, outside = enough[rows], int(enough[usable].sum() - enough[rows].sum())
         if scan.classes and any(scan.classes):
             given["classes"] = np.array(scan.classes, dtype=object)[rows]
         if scan.covariances is not None and ranged:
