@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, FloatArray, IntArray, group_sum
+from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, group_sum
 from lmb_sensor_control.densities.gaussians import GaussianLikelihoods
 from lmb_sensor_control.densities.mixtures import Mixtures
 from lmb_sensor_control.densities.particles import ParticleLikelihoods
 from lmb_sensor_control.densities.protocol import Densities, Likelihoods
 
 
-def weighed(terms: Likelihoods, factors: FloatArray) -> Likelihoods:
+def weighed(terms: Likelihoods, factors: FloatArray | BoolArray) -> Likelihoods:
     """The `terms` with each pair's likelihood times its factor (pairs,), which is the same for all
     states. The density that a pair leads to is therefore unchanged."""
     likelihood = terms.likelihood * factors
-    if isinstance(terms, GaussianLikelihoods):
+    if factors.dtype == bool or isinstance(terms, GaussianLikelihoods):
         return replace(terms, likelihood=likelihood)
     if isinstance(terms, ParticleLikelihoods):
         return replace(terms, likelihood=likelihood, detected=terms.detected * factors[:, None])

@@ -20,7 +20,11 @@ class TrackAttributes(NamedTuple):
     confirmed: BoolArray
     """Whether the track counts as a target, by the thresholds in the `report` parameters."""
     class_name: np.ndarray
-    """The class of its detections, or "" for none."""
+    """The class of its detections, the likeliest if they differ, or "" for none."""
+    class_evidence: FloatArray
+    """The seconds for which it was detected as each confusable class, (tracks, classes)."""
+    class_run: FloatArray
+    """The seconds for which it has taken other classes since it was last detected as its own."""
     ghost: FloatArray
     """The probability that it follows a reflection or a stray part of another target."""
     echo_prior: FloatArray
@@ -56,6 +60,8 @@ class TrackAttributes(NamedTuple):
             unseen_time=zeros,
             confirmed=np.zeros(count, bool),
             class_name=np.full(count, "", object),
+            class_evidence=np.zeros((count, 0)),
+            class_run=zeros,
             ghost=zeros,
             echo_prior=zeros,
             echo_by_misses=zeros,
@@ -83,16 +89,18 @@ class TrackAttributes(NamedTuple):
 
     def with_births(self, count: int) -> "TrackAttributes":
         """These attributes, followed by those of `count` new tracks."""
-        new = _blank(count, self.unhidden_excess.shape[1], self.detection_number.shape[1])
+        tables = self.unhidden_excess, self.detection_number, self.class_evidence
+        new = _blank(count, *[table.shape[1] for table in tables])
         return TrackAttributes._make(map(np.concatenate, zip(self, new, strict=True)))
 
 
 @functools.lru_cache(maxsize=64)
-def _blank(count: int, hidden_columns: int, number_columns: int) -> TrackAttributes:
+def _blank(count: int, hidden_columns: int, number_columns: int, classes: int) -> TrackAttributes:
     """The attributes of new tracks, with tables as wide as those that they are to join."""
     return TrackAttributes.blank(count)._replace(
         unhidden_excess=np.zeros((count, hidden_columns)),
         detection_number=np.zeros((count, number_columns), np.int64),
+        class_evidence=np.zeros((count, classes)),
     )
 
 

@@ -107,6 +107,25 @@ class SensorParameters:
         "The classes to track. A detection of any other class is dropped, and one without a class "
         "is kept. If the list is empty, all classes are tracked.",
     )
+    class_confusion_probability: float = parameter(
+        0.0,
+        "",
+        "The probability that the detector gives a target the wrong class, when the class before "
+        "it was right. Above 0, a track keeps its label through a run of wrong classes, also of "
+        "ones that are not in `classes`, and is reported with its likeliest class. With 0, a "
+        "track never takes a detection of another class.",
+        at_least=0,
+        at_most=0.4,
+    )
+    class_confusion_time: float = parameter(
+        1.5,
+        "s",
+        "The longest time for which a target's class stays wrong, if "
+        "`class_confusion_probability` is above 0. Raise it to bridge longer runs; a target that "
+        "takes the very place of one of another class is then reported later.",
+        at_least=0.1,
+        at_most=60,
+    )
     score_knots: tuple[float, ...] = parameter(
         (),
         "",

@@ -18,6 +18,7 @@ from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.tracking import FilterParameters
 from lmb_sensor_control.plugins import build
 from lmb_sensor_control.tracking.extensions.births_in_view import BirthsInView
+from lmb_sensor_control.tracking.extensions.class_confusion import ClassConfusion
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.doppler import Doppler
 from lmb_sensor_control.tracking.extensions.echoes import Echoes
@@ -41,6 +42,7 @@ from lmb_sensor_control.tracking.extensions.search.targets import UndetectedTarg
 from lmb_sensor_control.tracking.extensions.sources import Sources
 from lmb_sensor_control.tracking.extensions.stay_times import StayTimes
 from lmb_sensor_control.tracking.extensions.track_limit import TrackLimit
+from lmb_sensor_control.tracking.extensions.unlisted_objects import UnlistedObjects
 from lmb_sensor_control.tracking.extensions.weak_detections import WeakDetections
 from lmb_sensor_control.tracking.step import Extension
 
@@ -92,7 +94,10 @@ def extensions_of(
         parts += [StayTimes(config.motion.stay_time), LabelPassing()]
     if people or config.birth.learn:
         parts.append(LastPositions())
-    if any(one.range_outlier_probability for one in (config.sensor, *config.sensors.values())):
+    sensors = config.sensor, *config.sensors.values()
+    if any(sensor.class_confusion_probability for sensor in sensors):
+        parts += [ClassConfusion(), UnlistedObjects()]
+    if any(sensor.range_outlier_probability for sensor in sensors):
         parts.append(RangeOutliers(config.filter))
     if config.clutter.learn:
         parts.append(LearnedClutter(config.clutter))

@@ -141,8 +141,11 @@ class Extension:
         """The `Factors` that this extension gives to the update of `step.predicted`."""
         return {}
 
-    def allow(self, step: Step) -> BoolArray | None:
-        """Which pairs of a track and a detection in `step.terms` are possible, or None for all."""
+    def allow(self, step: Step) -> BoolArray | FloatArray | None:
+        """Which pairs of a track and a detection in `step.terms` are possible, or None for all.
+
+        In place of a mask, it may give a factor on the likelihood of each pair.
+        """
         return None
 
     def learn(self, step: Step) -> None:

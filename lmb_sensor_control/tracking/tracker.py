@@ -1,5 +1,6 @@
 """The tracker: scans in, labelled tracks out. The nodes and the command line both run this."""
 
+import functools
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, where_true
+from lmb_sensor_control.densities.reweighing import weighed
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.births import first_densities
 from lmb_sensor_control.filters.prediction import Predictor
@@ -186,7 +188,8 @@ class Tracker:
         if not sensor.measurement.ranged and self._settings.components < SLICES:
             self._settings = replace(self._settings, components=SLICES)
         ahead = None if self.time is None else scan.time - self.time
-        seen = SensorScan.of(scan, sensor, config.birth.min_score, record.on_scale)
+        unlisted = model.class_confusion_probability > 0
+        seen = SensorScan.of(scan, sensor, config.birth.min_score, record.on_scale, unlisted)
         interval = max(scan.time - known.time, 0.0)
         if model.correlation_time and name in self._sensors:
             seen = replace(seen, evidence=evidence_share(interval, model.correlation_time))
@@ -218,7 +221,7 @@ class Tracker:
             terms, step.wrong_range = self._parts[RangeOutliers].added_to(step, visible)
             step.terms = terms
         if (allowed := _all_of(self._call("allow", step))) is not None:
-            step.terms = replace(terms, likelihood=terms.likelihood * allowed)
+            step.terms = weighed(terms, allowed)
 
         background = step.births.sum(axis=1) + step.clutter
         posterior = self._filter.update(tracks, step.terms, background, self._rng)
@@ -297,10 +300,10 @@ class Tracker:
         return reported
 
 
-def _all_of(masks: Iterable[BoolArray | None]) -> BoolArray | None:
-    """Where all the masks that are given hold, or None if none is given."""
-    given = [mask for mask in masks if mask is not None]
-    return np.logical_and.reduce(given) if given else None
+def _all_of(factors: Iterable[np.ndarray | None]) -> np.ndarray | None:
+    """The product of the masks or factors that are given, or None if none is given."""
+    given = [factor for factor in factors if factor is not None]
+    return functools.reduce(np.multiply, given) if given else None
 
 
 def _layout(config: Config) -> tuple[object, ...]:

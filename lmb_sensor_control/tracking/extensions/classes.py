@@ -1,4 +1,7 @@
-"""Classes: a track takes the class of its first detection that has one, and no other after that."""
+"""Classes: a track takes the class of its first detection that has one, and no other after that.
+
+For a sensor that may confuse classes, `class_confusion` replaces that rule.
+"""
 
 from dataclasses import dataclass, field
 
@@ -44,7 +47,7 @@ class Classes(Extension):
         return {"wanted": np.where(wanted, 1.0, _UNWANTED)}
 
     def allow(self, step: Step) -> BoolArray | None:
-        if step.scan.classes is None:
+        if step.scan.classes is None or step.scan.sensor.parameters.class_confusion_probability:
             return None
         own = step.attributes.class_name[step.terms.track]
         sent = step.scan.classes[step.terms.measurement]
@@ -57,8 +60,10 @@ class Classes(Extension):
             sent = {*before, *step.raw.classes} - {""}
             listed = sorted(sent)[:_MOST_NAMED]
             self.state.unwanted[name] = listed if sent.isdisjoint(chosen) else None
-        if step.scan.classes is not None:
-            self.state.any_class = True
+        if step.scan.classes is None:
+            return
+        self.state.any_class = True
+        if not step.scan.sensor.parameters.class_confusion_probability:
             own, fed = step.attributes.class_name, np.append(step.scan.classes, "")[step.fed]
             step.attributes = step.attributes._replace(class_name=np.where(own != "", own, fed))
 
