@@ -102,7 +102,8 @@ class SearchParameters:
         2.0,
         "",
         "The expected number of targets in the whole area at the start. Raise it to make the robot "
-        "search more at first.",
+        "search more at first. With the `pedestrian` model half of them stand, and that many are "
+        "expected to stand there later too.",
         at_least=0,
     )
     birth_rate: float = parameter(
@@ -124,7 +125,7 @@ class SearchParameters:
         False,
         "",
         "If true, the tracker learns where targets turn up, allowing for where the sensors have "
-        "looked.",
+        "looked. With the `pedestrian` model it learns where people usually stand and walk.",
         live=False,
     )
     diffusion: float = parameter(
@@ -132,7 +133,7 @@ class SearchParameters:
         "m²/s",
         "How fast undetected targets spread over the grid: half their squared speed, times the "
         "time for which they hold a course. Raise it to make searched places fill up again sooner "
-        "from their surroundings.",
+        "from their surroundings. With the `pedestrian` model, only those who walk spread.",
         at_least=0,
     )
 

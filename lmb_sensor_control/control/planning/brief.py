@@ -1,7 +1,7 @@
 """What a decision starts from, and the protocol of the ways to make one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -18,7 +18,9 @@ from lmb_sensor_control.control.sampling import expected
 from lmb_sensor_control.filters.prediction import Predictor
 from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.parameters.planning import PlannerParameters
+from lmb_sensor_control.parameters.world import SearchParameters
 from lmb_sensor_control.tracking.belief import Belief
+from lmb_sensor_control.tracking.extensions.search.people import leaving_rate
 
 _CELLS_PER_RANGE = 8
 
@@ -29,6 +31,7 @@ class Brief:
 
     `served` are the rows of the targets of interest, or None for all. `scale` is the error at which
     a target is lost, `cells` holds the undetected targets, and `note` is for the operator.
+    `assumed_walkers` is the usual number of walkers in the area before anything is learned.
     """
 
     belief: Belief
@@ -39,6 +42,7 @@ class Brief:
     served: IntArray | None
     cells: SearchCells
     note: str
+    assumed_walkers: float
 
     @staticmethod
     def of(
@@ -48,7 +52,7 @@ class Brief:
         parameters: PlannerParameters,
         scale: float,
         view: float,
-        search: bool,
+        search: SearchParameters,
     ) -> "Brief":
         """For sensors that see as far as `view`."""
         tracks, labels, served, note = belief.tracks, parameters.targets_of_interest, None, ""
@@ -57,9 +61,10 @@ class Brief:
             served = np.flatnonzero(np.isin(tracks.labels, labels) & alive)
             if not len(served):
                 served, note = None, "no target of interest is left, so all tracks are served"
-        grid = belief.undetected if search and served is None else None
+        grid = belief.undetected if search.enabled and served is None else None
         cells = SearchCells.of(grid, view / _CELLS_PER_RANGE, parameters.search_weight)
-        return Brief(belief, delay, predictor, parameters, scale, served, cells, note)
+        walkers = search.birth_rate / leaving_rate(predictor.motion)
+        return Brief(belief, delay, predictor, parameters, scale, served, cells, note, walkers)
 
     @property
     def arrival(self) -> float:
@@ -71,6 +76,14 @@ class Brief:
         """The tracks to keep clear of."""
         return self.belief.reported | (self.belief.tracks.existence > PRE_ESTIMATE_EXISTENCE)
 
+    @property
+    def usual(self) -> SearchCells | None:
+        """The usual people in blocks as large as `cells`, if `planner.settle` needs them."""
+        people = self.belief.usual_people
+        if people is None or not (self.parameters.settle and self.cells.area):
+            return None
+        return SearchCells.of(people.total, self.cells.area**0.5, 1.0)
+
     @cached_property
     def places(self) -> list[FloatArray]:
         """The mean of every track (tracks, 2), now and at the end of one step."""
@@ -78,8 +91,13 @@ class Brief:
         return [paths[:, 0], paths[:, 1]]
 
     def to_serve(self, tracks: Tracks) -> Tracks:
-        """The targets of interest among the belief's `tracks`, or else all the likely ones."""
-        return self.likely_enough(tracks) if self.served is None else tracks.take(self.served)
+        """The targets of interest among the belief's `tracks`, or else all the likely ones.
+
+        Of the latter, each exists only as far as it is neither a ghost nor a lookalike.
+        """
+        if self.served is not None:
+            return tracks.take(self.served)
+        return self.likely_enough(replace(tracks, existence=self.belief.real))
 
     def likely_enough(self, tracks: Tracks) -> Tracks:
         """The tracks of `planner.min_existence` or more."""

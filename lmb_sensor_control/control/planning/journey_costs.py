@@ -15,6 +15,7 @@ from lmb_sensor_control.control.pims import Cost
 from lmb_sensor_control.control.planning.commands import Commands
 from lmb_sensor_control.control.planning.journeys import Journeys
 from lmb_sensor_control.control.planning.safety import WARNING_TIME
+from lmb_sensor_control.control.planning.search import SearchCells
 from lmb_sensor_control.control.planning.team import TeamCoverage
 from lmb_sensor_control.control.sensor_poses import SensorPoses
 from lmb_sensor_control.models.motion import MotionModel
@@ -34,7 +35,8 @@ _PASSING = 0.9
 class Situation:
     """The `tracks` to serve, and the states (n, d) of all `targets` to avoid, as of now.
 
-    `traffic` is as from `People`, or None if the robot has to use people's paths itself.
+    `traffic` is as from `People`, or None if the robot has to use people's paths itself. `usual`
+    holds the usual number of people in each cell, if the belief has it.
     """
 
     time: float
@@ -42,6 +44,7 @@ class Situation:
     targets: FloatArray
     team: TeamCoverage
     traffic: Callable[[FloatArray], FloatArray] | None
+    usual: SearchCells | None
     motion: MotionModel
     cost: Cost
 

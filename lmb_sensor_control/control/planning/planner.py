@@ -60,7 +60,7 @@ class Planner:
         scale = parameters.error_scale or min(self._config.score.cutoff, view / 4)
         self._predictor.use_stay_time(belief.stay_time)
         brief = Brief.of(
-            belief, delay, self._predictor, parameters, scale, view, self._config.search.enabled
+            belief, delay, self._predictor, parameters, scale, view, self._config.search
         )
         decide = self._policy.decider(brief, self._space, self._rng)
         places, plans = np.array([pose[:2] for pose in poses.values()]), {}

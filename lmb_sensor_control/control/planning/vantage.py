@@ -21,7 +21,10 @@ this share."""
 
 
 class Vantage:
-    """The usual density of targets, as target-seconds seen over seconds watched at each place."""
+    """The usual density of targets, as target-seconds seen over seconds watched at each place.
+
+    It stands in for `Belief.usual_people`, which only the pedestrian model gives.
+    """
 
     def __init__(self, cell_size: float) -> None:
         self._seen, self._watched = FadingGrid(cell_size), FadingGrid(cell_size)
@@ -38,23 +41,30 @@ class Vantage:
             in_view = sensor.detection(places[None, None])[0, 0] > 0
             grid.add(places[in_view], weight * dt)
 
-    def shown(self, sensor: Sensor, goals: FloatArray, cells: SearchCells) -> FloatArray:
-        """The number of targets that a sensor at each of `goals` (n, 2) usually keeps tracked."""
+    def usual(self, cells: SearchCells) -> FloatArray:
+        """The usual number of targets in each of the `cells`."""
         # Until something is seen, one target is taken to be anywhere.
         area = cells.area * len(cells.costs)
         mean = (self._seen.total + _PRIOR_SEEN) / (self._watched.total + _PRIOR_SEEN * area)
         prior = _PRIOR_SEEN / self._seen.cell_size**2
         seen, watched = (grid.density(cells.positions) for grid in (self._seen, self._watched))
-        counts = cells.area * (seen + prior) / (watched + prior / mean)
-        places, place = np.unique(goals @ np.array([1, 1j]), return_inverse=True)
-        offsets = cells.positions @ np.array([1, 1j]) - places[:, None]
-        origins = np.column_stack([places.real, places.imag])[:, None]
-        counts = counts * sensor.detection_if_faced(origins, cells.positions, np.abs(offsets))
-        bins = np.rint(np.angle(offsets) * _BINS / math.tau).astype(np.int64) % _BINS
-        slots = bins + _BINS * np.arange(len(places))[:, None]
-        by_bearing = group_sum(slots.ravel(), counts.ravel(), _BINS * len(places)).reshape(
-            -1, _BINS
-        )
-        bearings = np.arange(_BINS) * math.tau / _BINS
-        aside = np.abs(wrap_angle(bearings - bearings[:, None])) - sensor.view.angle / 2
-        return (by_bearing @ np.clip(1 - aside / _SWEEP, _LEAST_KEPT, 1)).max(axis=1)[place]
+        return cells.area * (seen + prior) / (watched + prior / mean)
+
+
+def shown_from(
+    sensor: Sensor, goals: FloatArray, positions: FloatArray, counts: FloatArray
+) -> FloatArray:
+    """The number of targets that a sensor at each of `goals` (n, 2) usually keeps tracked.
+
+    `counts` (m,) targets are usually at `positions` (m, 2).
+    """
+    places, place = np.unique(goals @ np.array([1, 1j]), return_inverse=True)
+    offsets = positions @ np.array([1, 1j]) - places[:, None]
+    origins = np.column_stack([places.real, places.imag])[:, None]
+    counts = counts * sensor.detection_if_faced(origins, positions, np.abs(offsets))
+    bins = np.rint(np.angle(offsets) * _BINS / math.tau).astype(np.int64) % _BINS
+    slots = bins + _BINS * np.arange(len(places))[:, None]
+    by_bearing = group_sum(slots.ravel(), counts.ravel(), _BINS * len(places)).reshape(-1, _BINS)
+    bearings = np.arange(_BINS) * math.tau / _BINS
+    aside = np.abs(wrap_angle(bearings - bearings[:, None])) - sensor.view.angle / 2
+    return (by_bearing @ np.clip(1 - aside / _SWEEP, _LEAST_KEPT, 1)).max(axis=1)[place]

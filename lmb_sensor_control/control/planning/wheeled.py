@@ -28,7 +28,7 @@ from lmb_sensor_control.control.planning.plan import STAYING, Plan
 from lmb_sensor_control.control.planning.safety import allowed_goals, journeys_clear
 from lmb_sensor_control.control.planning.search import SearchCells
 from lmb_sensor_control.control.planning.team import TeamCoverage
-from lmb_sensor_control.control.planning.vantage import Vantage
+from lmb_sensor_control.control.planning.vantage import Vantage, shown_from
 from lmb_sensor_control.control.sensor_poses import SensorPoses
 from lmb_sensor_control.models.geometry import range_and_bearing
 from lmb_sensor_control.models.sensor import Sensor
@@ -77,7 +77,8 @@ class WheeledPolicy:
         self, brief: Brief, space: FreeSpace, rng: np.random.Generator
     ) -> Callable[[Robot], Plan]:
         belief, parameters, motion = brief.belief, brief.parameters, brief.predictor.motion
-        tracks, cells, note = self._people.steadied(belief), brief.cells, ""
+        tracks, traffic = self._people.read(belief, brief.assumed_walkers)
+        cells, note = brief.cells, ""
         served, row = brief.to_serve(tracks), None
         if parameters.follow:
             row, note = self._follower.find(brief, tracks, space.occupancy, rng)
@@ -91,8 +92,8 @@ class WheeledPolicy:
         team = TeamCoverage(len(look_times(parameters)), len(served), cells)
         targets = brief.predictor.forecast(tracks).after(brief.delay).moments()[0][brief.likely]
         cost, time = brief.averaged(self._cost, rng), belief.time + brief.delay
-        traffic = None if parameters.follow else self._people.traffic
-        now = Situation(time, present, targets, team, traffic, motion, cost)
+        avoided = None if parameters.follow else traffic
+        now = Situation(time, present, targets, team, avoided, brief.usual, motion, cost)
 
         def decide(robot: Robot) -> Plan:
             commands, pose = robot.commands, robot.pose
@@ -185,13 +186,15 @@ class WheeledRobot:
         return Plan(self.goal, False, "", "", trips.goals, costs)
 
     def _shown(self, now: Situation, sensor: Sensor, poses: FloatArray, dt: float) -> FloatArray:
-        """Learn from the look at the first of `poses`, and say what each usually shows."""
+        """The targets that each of `poses` usually shows. The robot is at the first."""
         cells = now.team.cells
+        if now.usual is not None:
+            return shown_from(sensor, poses[:, :2], now.usual.positions, now.usual.costs)
         self._vantage = self._vantage or Vantage(2 * cells.area**0.5)
         self._vantage.learn(
             SensorPoses.from_bases(sensor, poses[None, :1]), now.targets[:, :2], cells, dt
         )
-        return self._vantage.shown(sensor, poses[:, :2], cells)
+        return shown_from(sensor, poses[:, :2], cells.positions, self._vantage.usual(cells))
 
     def swept(self, sensor: Sensor, pose: FloatArray) -> SensorPoses:
         """The sensor now, and halfway since the last decision."""

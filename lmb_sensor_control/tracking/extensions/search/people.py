@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from lmb_sensor_control.arrays import TINY, FloatArray, where_true
 from lmb_sensor_control.densities.modes import forecast_of
+from lmb_sensor_control.models.motion import MotionModel
 from lmb_sensor_control.models.motion.pedestrian import STANDING, Pedestrian
 from lmb_sensor_control.parameters.world import SearchParameters
 from lmb_sensor_control.tracking.extensions.search.area import SearchArea
@@ -57,7 +58,7 @@ class UndetectedPeople(Extension):
     def __init__(self, search: SearchParameters, motion: Pedestrian, area: SearchArea) -> None:
         self._area, self._learns = area, search.learn
         self._first_stay_time = motion.parameters.stay_time
-        leaving = max(-math.log(motion.survival(1.0)), 1 / _LONGEST_VISIT)
+        leaving = leaving_rate(motion)
         shares = _walkers_shares(search, area, leaving)
         # Walkers leave where others come in, which is anywhere if there are no entrances.
         turnover = leaving * area.birth_shares / (shares + TINY)
@@ -176,6 +177,11 @@ class UndetectedPeople(Extension):
         inside = lost.existence * along_x.sum(axis=1) * along_y.sum(axis=1)
         scale = inside / (((along_y @ places) * along_x).sum(axis=1) + TINY)
         walkers += places * (along_y.T @ (scale[:, None] * along_x))
+
+
+def leaving_rate(motion: MotionModel) -> float:
+    """Return the rate in 1/s at which a walker leaves the area."""
+    return max(-math.log(motion.survival(1.0)), 1 / _LONGEST_VISIT)
 
 
 def _walkers_shares(search: SearchParameters, area: SearchArea, leaving: float) -> FloatArray:
