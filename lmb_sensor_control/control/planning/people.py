@@ -115,7 +115,7 @@ def _beyond(assumed: float, walkers: CountGrid, positions: FloatArray) -> FloatA
     Only that marks a path. The rest is expected on all ground that was never watched, and would
     keep a searching robot from going there.
     """
-    ground = max(np.count_nonzero(walkers.counts), 1) * walkers.resolution**2
+    ground = max(int(np.count_nonzero(walkers.counts)), 1) * walkers.resolution**2
     return np.maximum(walkers.intensity(positions) - assumed / ground, 0.0)
 
 
