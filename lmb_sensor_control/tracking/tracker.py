@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lmb_sensor_control.arrays import TINY, BoolArray, FloatArray, IntArray, where_true
+from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray, where_true
 from lmb_sensor_control.densities.reweighing import weighed
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.births import first_densities
@@ -24,7 +24,11 @@ from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.models.sensor_scan import SensorScan
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.tracking.belief import Belief
-from lmb_sensor_control.tracking.evidence import evidence_share, with_tempered_existence
+from lmb_sensor_control.tracking.evidence import (
+    birth_existence,
+    evidence_share,
+    with_tempered_existence,
+)
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
@@ -225,7 +229,7 @@ class Tracker:
 
         background = step.births.sum(axis=1) + step.clutter
         posterior = self._filter.update(tracks, step.terms, background, self._rng)
-        step.posterior = with_tempered_existence(posterior, tracks.existence, scan.evidence)
+        step.posterior = with_tempered_existence(posterior, step)
         step.tracks = step.posterior.tracks
 
     def _add_births(self, step: Step) -> None:
@@ -235,7 +239,7 @@ class Tracker:
         """
         unexplained, motion = step.posterior.unexplained, self._predictor.motion
         births, fed = step.births.sum(axis=1), step.posterior.fed
-        existence = unexplained * births / np.maximum(births + step.clutter, TINY)
+        existence = unexplained * birth_existence(births, step.clutter, step.scan.evidence)
         step.false = unexplained - existence
         least = _LEAST_UNEXPLAINED if step.starts_period else _CLEARLY_UNEXPLAINED
         new = where_true((existence > _LEAST_BIRTH) & (unexplained > least))

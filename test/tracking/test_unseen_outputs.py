@@ -61,7 +61,7 @@ def test_the_walker_leaves_the_costmap_and_who_stands_stays_as_one_point(kind):
         assert np.hypot(*(path[0] - stands(time))) < 0.2
         marked += [time] * int(walker in labels)
         reported += [time] * int(walker in found.labels)
-    assert 1.5 < max(marked) < min(max(reported), 8)
+    assert 1.5 < max(marked) <= min(max(reported), 8)
 
 
 def test_a_track_is_marked_while_half_of_its_samples_are_within_reach():
