@@ -17,14 +17,17 @@
       hidden_fraction: 0.1
       hidden_time: 0.5
       clutter_rate: 1.0
+      correlation_time: 0.2  # faster scans repeat their errors, and count for less each
     motion:
-      acceleration_std: 1.0
-      survival_probability: 0.95
+      model: pedestrian  # people stand, walk steadily or turn
+      acceleration_std: 0.7  # while they turn
+      survival_probability: 0.91  # per second of walking
     birth:
       rate: 0.1
       speed_std: 1.0
       min_score: 0.5  # what has not been seen to move starts no track
     filter:
       type: lmb-gaussian
+      lost_std: 6.0  # a walker whose place is this uncertain is given up
     report:
-      max_position_std: 0.8
+      cutoff: 2.0  # report a track while it is probably within this of its person
