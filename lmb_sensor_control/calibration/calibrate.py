@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import BoolArray
-from lmb_sensor_control.calibration import sensors, targets
-from lmb_sensor_control.calibration.scores import dividing_score, lookalike_share
+from lmb_sensor_control.arrays import BoolArray, FloatArray, group_sum
+from lmb_sensor_control.calibration import own_tracks, sensors, targets
+from lmb_sensor_control.calibration.lasting_errors import clutter_time, fit_errors, is_fast
+from lmb_sensor_control.calibration.scores import lookalike_share
 from lmb_sensor_control.calibration.sightings import Detections, Path, Sightings, paths_of
 from lmb_sensor_control.calibration.stretches import cut_at_pauses, stretches_of
 from lmb_sensor_control.errors import InputError
+from lmb_sensor_control.models.geometry import to_positions
 from lmb_sensor_control.models.records import Scan, Truth
-from lmb_sensor_control.models.scores import off_scale
 from lmb_sensor_control.models.sensor import Sensor
 from lmb_sensor_control.parameters.config import Config
-from lmb_sensor_control.parameters.tracking import SensorParameters
+from lmb_sensor_control.parameters.tracking import MotionParameters, SensorParameters
 from lmb_sensor_control.tracking.sensor_record import SensorRecord
-from lmb_sensor_control.tracking.tracker import Tracker
 
 Findings = dict[str, tuple[object, str]]
 """A value and a comment for each dotted name."""
@@ -29,22 +29,24 @@ Findings = dict[str, tuple[object, str]]
 _INPUT_FIELDS = ("model", "classes", "group_distance", "doppler_std", "doppler_span")
 """The sensor parameters that say how a scan is read. They are taken as given, not estimated."""
 _KEPT_NAMES = rf"sensors?\b.*\.({'|'.join(_INPUT_FIELDS)})"
+_MISTAKES = "ghost_range|range_outlier_probability|echo_share|class_confusion_(probability|time)"
+_KEPT_ALWAYS = rf"birth\.min_score|report\..*|sensors?\b.*\.({_MISTAKES})"
+_KEPT_FOR_PEOPLE = r"motion\.(model|steady_acceleration_std|stay_time)|filter\.lost_std"
+"""The other parameters that are taken as given: always, and with the pedestrian model."""
+_NOISE_FIELDS = ("range_std", "range_std_growth", "bearing_std", "lateral_std", "correlation_time")
+"""The sensor parameters with which the next round of tracking and fitting starts."""
 _MIN_MATCHES = 20
 """Detections of targets that a sensor needs. With 20, its noise is known to about 16%."""
 _MIN_SCANS = 10
 """Scan times that a sensor needs, since its period and its rates rest on them."""
-_TARGET_SCORE = 0.5
-"""Without truth, only detections that score this or more are tracked: those of even odds."""
 _TRACKING_ROUNDS = 3
 """Without truth, how often tracking and fitting alternate. Each round costs a run of the
 tracker."""
 _SCANS_TO_TRACK = 500
 """Scans per sensor that are tracked in each round. More give steadier estimates, more slowly."""
-_SURE_EXISTENCE = 0.98
-"""Existence above which a track stands in for the truth. It is high so that a path does not run on
-after its target has gone."""
-_MIN_PATH_POINTS = 5
-"""Such estimates that a track needs to count as a path. Shorter tracks are often clutter."""
+_MIN_WALK_TIME = 10.0
+"""People are taken to have walked for so many seconds at least. Otherwise a recording in which
+everyone stands would say that nobody outlives their first step."""
 _MAX_RANGE_NOISE = 1 / 8
 """A fit whose range noise is above this share of the range has matched clutter, and is dropped."""
 _MIN_TRAFFIC = 20
@@ -55,6 +57,7 @@ _SENSOR_COMMENTS = {
     "range_std_growth": "m per m of range; 0 if the noise does not clearly grow",
     "bearing_std": "rad; spread of the matched detections",
     "lateral_std": "m; 0 if bearings are not clearly worse up close",
+    "correlation_time": "s; the scans within it repeat their errors; 0 if each has its own",
     "min_range": "m; from the nearest detection: prefer the data sheet's value",
     "max_range": "m; from the farthest detection: prefer the data sheet's value",
     "field_of_view": "rad; from the widest bearing: prefer the data sheet's value",
@@ -84,6 +87,18 @@ class _SensorFit:
     acceleration: float
 
 
+@dataclass(frozen=True)
+class _Round:
+    """One round of tracking and fitting without truth: the `config` that was tracked with.
+
+    Only the `last` round lets the noise vary with range. Early paths include fixed sources of
+    clutter, whose small errors would draw the next round's tracks to them.
+    """
+
+    config: Config
+    last: bool
+
+
 def calibrate(
     scans: Sequence[Scan], truth: Sequence[Truth] | None = None, given: Config | None = None
 ) -> Findings:
@@ -93,56 +108,57 @@ def calibrate(
     it over a few rounds. That fails if targets are seldom detected, or move farther between scans
     than the detections are apart.
 
-    Of the configuration `given`, only `birth.min_score` and the parameters that say how a scan is
-    read are kept. The estimates hold for those values.
+    Of the configuration `given`, only `birth.min_score`, the `report` group, the pedestrian model,
+    the sensors' ghosts, echoes, outliers and confused classes, and the parameters that say how a
+    scan is read are kept. The estimates hold for those values.
     """
     given = given or Config()
-    kept = {n: v for n, v in given.values.items() if re.fullmatch(_KEPT_NAMES, n)}
-    if "birth.min_score" in given.values:
-        kept["birth.min_score"] = given.birth.min_score
+    people = given.motion if given.motion.model == "pedestrian" else None
+    names = "|".join([_KEPT_NAMES, _KEPT_ALWAYS, *[_KEPT_FOR_PEOPLE] * bool(people)])
+    kept = {name: value for name, value in given.values.items() if re.fullmatch(names, name)}
     findings: Findings = {
         name: (value, "as given; the other values rest on it") for name, value in kept.items()
     }
-    most = _SCANS_TO_TRACK * len({scan.sensor_id for scan in scans})
+    most, thinned = (
+        _SCANS_TO_TRACK * len({scan.sensor_id for scan in scans}),
+        own_tracks.thinned(scans),
+    )
     if truth is not None:
-        found = _estimate(_tables(scans, given), paths_of(truth), None) | findings
+        found = _estimate(_tables(scans, given), paths_of(truth), None, people) | findings
     else:
-        tables = _tables(scans[:most], given)
+        tracked = thinned[:most]
+        tables = _tables(scans[: scans.index(tracked[-1]) + 1] if tracked else [], given)
         ranged = {name for name, table in tables.items() if table.ranged}
         if not ranged:
             raise InputError("to calibrate from bearings alone, give the truth")
-        likely = _high_scoring([scan for scan in scans[:most] if scan.sensor_id in ranged])
-        config = _first_guess(_tables(likely, given)).with_values(kept)
-        for _ in range(_TRACKING_ROUNDS):
-            found = _estimate(tables, _tracked_paths(likely, config), config) | findings
-            config = _config(found)
+        likely = own_tracks.high_scoring([scan for scan in tracked if scan.sensor_id in ranged])
+        config = own_tracks.first_guess(_tables(likely, given)).with_values(
+            _for_tracking(kept, first=True)
+        )
+        for left in reversed(range(_TRACKING_ROUNDS)):
+            paths = own_tracks.tracked_paths(likely, config)
+            found = _estimate(tables, paths, _Round(config, last=not left), people) | findings
+            config = Config(_for_tracking(_config(found).values, first=False))
     if "sensor.score_knots" in found:
-        share = lookalike_share(scans[: _TRACKING_ROUNDS * most], _config(found))
+        share = lookalike_share(thinned[: _TRACKING_ROUNDS * most], _config(found))
         found["sensor.lookalike_share"] = share, "of steady tracks, those that score as clutter"
     return found
 
 
+def _for_tracking(values: Mapping[str, object], first: bool) -> dict[str, object]:
+    """Return the values without those that would keep a track from standing in for the truth.
+
+    The user's report settings may hold tracks back. The `first` round also does without the
+    pedestrian model, whose low noise holds only once the sensor's is known.
+    """
+    left_out = r"report\.(max_position_std|cutoff)"
+    if first:
+        left_out = rf"report\..*|{_KEPT_FOR_PEOPLE}"
+    return {name: value for name, value in values.items() if not re.fullmatch(left_out, name)}
+
+
 def _config(found: Findings) -> Config:
     return Config({name: value for name, (value, _) in found.items()})
-
-
-def _high_scoring(scans: Sequence[Scan]) -> list[Scan]:
-    """Return the scans without low-scoring detections, which loose parameters would track.
-
-    The scores are removed too, because what they mean is not yet known.
-    """
-    least = {}
-    for name in {scan.sensor_id for scan in scans if scan.scores is not None}:
-        scores = np.concatenate(
-            [s.scores for s in scans if s.sensor_id == name and s.scores is not None]
-        )
-        least[name] = dividing_score(scores) if off_scale(scores) else _TARGET_SCORE
-    return [
-        scan
-        if scan.scores is None
-        else replace(scan.take(np.flatnonzero(~(scan.scores < least[scan.sensor_id]))), scores=None)
-        for scan in scans
-    ]
 
 
 def _initial_model(model: SensorParameters, scans: Sequence[Scan]) -> SensorParameters:
@@ -175,12 +191,17 @@ def _tables(scans: Sequence[Scan], given: Config) -> dict[str, Detections]:
     return tables
 
 
-def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config | None) -> Findings:
+def _estimate(
+    tables: Mapping[str, Detections],
+    paths: list[Path],
+    used: _Round | None,
+    people: MotionParameters | None,
+) -> Findings:
     """Fit all parameters to the targets' `paths`.
 
-    `used` is the configuration with which the paths were tracked, or None if they are true. The
+    `used` is the round in which the paths were tracked, or None if they are true. The
     group `sensor` and the scales of length come from the sensor with the most matches, by
-    preference one that gives ranges.
+    preference one that gives ranges. `people` is the given pedestrian model, if there is one.
     """
     for table in tables.values():
         paths = cut_at_pauses(paths, stretches_of(table))
@@ -221,22 +242,27 @@ def _estimate(tables: Mapping[str, Detections], paths: list[Path], used: Config 
     across = float(angular * middle**2)
     noise = (across * (float(radial) if table.ranged else across)) ** 0.25
     acceleration = found[busiest].acceleration if used else targets.acceleration_std(paths, noise)
-    findings["motion.acceleration_std"] = (_rounded(acceleration), "m/s²; how the paths bend")
-    findings["birth.speed_std"] = (_rounded(targets.speed_std(paths)), "m/s; of new targets")
+    if people:
+        acceleration = targets.turning_acceleration(paths, acceleration, people)
+    bending = "m/s²; how the paths bend" + " in turns" * bool(people)
+    findings["motion.acceleration_std"] = (_rounded(acceleration), bending)
+    speed, look = targets.speed_std(paths, model.correlation_time), table.look_time(model)
+    findings["birth.speed_std"] = (_rounded(speed), "m/s; of new targets")
     uneven = any(fit.uneven for fit in found.values())
     findings["clutter.learn"] = (uneven, "true if the false detections bunch together")
     if uneven:
         findings["clutter.cell_size"] = (_rounded(5 * noise), "m; five times the noise")
         findings["clutter.burst_size"] = (_rounded(model.max_range / 4), "m; from the range")
-        findings["clutter.burst_memory"] = (_rounded(4 * table.period), "s; four scans")
+        findings["clutter.burst_memory"] = (_rounded(4 * look), "s; four independent scans")
     fixed = all(np.ptp(other.poses[:, :2], axis=0).max() < noise for other in tables.values())
     views = [(tables[n], Sensor(fit.model, None, tables[n].view)) for n, fit in found.items()]
     gone = np.all([targets.leave_the_view(paths, *view) for view in views], axis=0)
-    return findings | _population(table, paths, gone, noise, fixed)
+    delay = look * (own_tracks.MIN_PATH_POINTS if used else 1.5)
+    return findings | _population(table, paths, gone, noise, fixed, bool(people), speed, delay)
 
 
 def _fit_sensor(
-    table: Detections, paths: list[Path], used: Config | None, name: str
+    table: Detections, paths: list[Path], used: _Round | None, name: str
 ) -> _SensorFit | None:
     """Fit the model of the sensor `name`, or return None if too few detections match `paths`.
 
@@ -253,45 +279,86 @@ def _fit_sensor(
     if used is None or from_errors:
         model = sensors.first_noise(sightings, model)
     else:
-        known = used.sensor_for(name)
-        model = replace(model, range_std=known.range_std, bearing_std=known.bearing_std)
+        known = used.config.sensor_for(name)
+        model = replace(model, **{field: getattr(known, field) for field in _NOISE_FIELDS})
     model, probabilities = sensors.fit_sensor(table, sightings, model, fit_noise=from_errors)
     sure = probabilities > 0.5
     if sure.sum() < _MIN_MATCHES or model.range_std > model.max_range * _MAX_RANGE_NOISE:
         return None
-    acceleration = math.nan
-    if used is not None and not from_errors:
-        number, rows = sightings.path[sightings.opportunity[sure]], sightings.detection[sure]
-        model, acceleration = targets.noise_and_acceleration(
-            table, number, rows, model, used.motion.acceleration_std
-        )
+    tracked = None if from_errors else used
+    model, acceleration = _with_lasting_errors(table, sightings, probabilities, model, tracked)
+    if model.correlation_time and from_errors:
+        model, probabilities = sensors.fit_sensor(table, sightings, model, fit_noise=True)
     uneven = sensors.is_uneven(table, sightings, probabilities, model)
     return _SensorFit(model, int(sure.sum()), uneven, acceleration)
 
 
+def _with_lasting_errors(
+    table: Detections,
+    sightings: Sightings,
+    probabilities: FloatArray,
+    model: SensorParameters,
+    tracked: _Round | None,
+) -> tuple[SensorParameters, float]:
+    """Return the model with its `correlation_time`, and the targets' acceleration or NaN.
+
+    If the paths were `tracked`, the noise and the acceleration are fitted to the detections alone.
+    """
+    sure = probabilities > 0.5
+    opportunities, rows = sightings.opportunity[sure], sightings.detection[sure]
+    number, series = sightings.path[opportunities], table.positions[rows]
+    acceleration = math.nan
+    if tracked:
+        model, acceleration = targets.noise_and_acceleration(
+            table, number, rows, model, tracked.config.motion.acceleration_std, tracked.last
+        )
+    if not is_fast(table):
+        return model, acceleration
+    if tracked is None:
+        true = table.polar[rows] - sightings.errors[sure]
+        errors = series - to_positions(table.poses[table.scan[rows]], true)
+        # A bias that drifts takes the place of the motion here. The search starts with little.
+        fit = fit_errors(table, number, rows, errors, model, float(errors.std()) / 100 + 1e-9)
+    else:
+        fit = fit_errors(table, number, rows, series, model, acceleration)
+        model, acceleration = sensors.with_scaled_noise(model, fit.scale), fit.acceleration
+    false = table.strong & (group_sum(sightings.detection, probabilities, len(table.scan)) < 0.5)
+    seconds = max(fit.correlation_time, clutter_time(table, false, model))
+    return replace(model, correlation_time=seconds), acceleration
+
+
 def _population(
-    table: Detections, paths: list[Path], gone: BoolArray, noise: float, fixed: bool
+    table: Detections,
+    paths: list[Path],
+    gone: BoolArray,
+    noise: float,
+    fixed: bool,
+    people: bool,
+    speed: float,
+    delay: float,
 ) -> Findings:
     """Estimate birth and survival from when the paths begin and end.
 
     A path that has `gone` (paths,) out of view does not count as a death. `noise` is the sensor's,
-    in metres, and `fixed` says that no sensor moves.
+    in metres, and `fixed` says that no sensor moves. `people` can leave only while they walk.
+    `speed` is that of new targets, and `delay` the seconds by which a path may begin late.
     """
     steps = np.concatenate([np.diff(path.times) for path in paths])
-    margin = 1.5 * max(table.period, float(np.median(steps)) if len(steps) else 0.0)
+    margin = max(delay, 1.5 * float(np.median(steps)) if len(steps) else 0.0)
     counts = targets.Population.of(paths, stretches_of(table), margin)
     learn = fixed and min(counts.entries, counts.exits) >= _MIN_TRAFFIC
     # Where exits are learned, they account for most departures.
-    seconds = max(counts.target_seconds, table.period) * (4 if learn else 1)
+    at_risk = targets.walking_seconds(paths) if people else counts.target_seconds
+    seconds = max(at_risk, table.period, _MIN_WALK_TIME * people) * (4 if learn else 1)
     stayed = list(itertools.compress(paths, ~gone))
     ended = targets.Population.of(stayed, stretches_of(table), margin).exits
     # Half an event is added to each count (Jeffreys' prior), so that no rate comes out as 0.
     hazard = (ended + 0.5) / seconds
-    step = targets.speed_std(paths) * table.period
+    step = speed * table.period
     findings: Findings = {
         "motion.survival_probability": (
             round(math.exp(-min(hazard, 5)), 5),
-            f"per second; {ended} targets ended in view",
+            f"per second{' of walking' * people}; {ended} targets ended in view",
         ),
         "birth.rate": (
             _rounded((counts.entries + 0.5) / counts.watched_seconds),
@@ -309,50 +376,6 @@ def _population(
     if learn:
         findings["birth.cell_size"] = (_rounded(max(2 * step, 5 * noise)), "m; two steps")
     return findings
-
-
-def _first_guess(tables: Mapping[str, Detections]) -> Config:
-    """Return loose parameters for the first round of tracking.
-
-    Their scale is a target's step between scans. It is taken as a low quantile of the distances
-    from each detection to the nearest in the next scan, since clutter gives the long ones. The
-    factors only have to get some tracks started, as the next round replaces them all.
-    """
-    table = max(tables.values(), key=lambda table: len(table.scan))
-    distances = table.nearest(table.scan + 1, table.positions, 1)[2]
-    view, period = sensors.view_of(table), table.period
-    step = max(float(np.quantile(distances, 0.15)) if len(distances) else 0.0, view.max_range / 1e3)
-    moves = distances[distances < 8 * step]
-    count = len(table.scan) / len(table.times)
-    return Config(
-        {
-            "sensor.range_std": step / 1.5,
-            "sensor.bearing_std": min(step / float(np.median(table.polar[:, 0])), 0.5),
-            "sensor.min_range": view.min_range,
-            "sensor.max_range": view.max_range,
-            "sensor.field_of_view": view.field_of_view,
-            "sensor.detection_probability": 0.75,
-            "sensor.clutter_rate": count / 2,
-            "motion.acceleration_std": step / period**1.5 / 8,
-            "motion.survival_probability": max(0.995 ** (1 / period), 1e-3),
-            "birth.rate": count / period / 100,
-            "birth.initial_count": count / 4,
-            "birth.speed_std": float(np.median([step, *moves])) / period + step / period,
-            "report.confirm_existence": 0.9,
-        }
-    )
-
-
-def _tracked_paths(scans: Sequence[Scan], config: Config) -> list[Path]:
-    """Track the scans, and return each lasting track's path while it was sure to exist."""
-    tracker, frames = Tracker(config), []
-    for time, together in itertools.groupby(scans, key=lambda scan: scan.time):
-        for scan in together:
-            tracker.update(scan)
-        found = tracker.estimates()
-        sure = found.existence > _SURE_EXISTENCE
-        frames.append(Truth(time, tuple(map(str, found.labels[sure])), found.positions[sure]))
-    return [path for path in paths_of(frames) if len(path.times) >= _MIN_PATH_POINTS]
 
 
 def _rounded(value: float) -> float:

@@ -20,16 +20,18 @@ _WORK_PER_SCAN = 20
 """The overhead of a scan in that count, in targets."""
 
 
-def target_radius(table: Detections, sightings: Sightings, hits: FloatArray) -> float:
+def target_radius(table: Detections, sightings: Sightings, hits: FloatArray, share: float) -> float:
     """Return the radius in metres at which occlusion best explains the misses.
 
     `hits` (opportunities,) is the probability that each target in view was detected. The result is
     0 unless, for some radius, occluded targets are detected less than half as often as the others.
+    Each scan has the `share` of an independent one's evidence.
     """
     order = np.argsort(sightings.scan, kind="stable")
     scans = np.split(order, np.flatnonzero(np.diff(sightings.scan[order])) + 1)
     scans = [rows for rows in scans if len(rows) > 1]
-    scans = scans[:: 1 + sum(_WORK_PER_SCAN + len(rows) for rows in scans) // _MAX_WORK]
+    every = 1 + sum(_WORK_PER_SCAN + len(rows) for rows in scans) // _MAX_WORK
+    scans = scans[:: max(every, round(1 / share))]
     if not scans:
         return 0.0
 

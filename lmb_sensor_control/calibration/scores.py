@@ -35,13 +35,13 @@ estimate too low."""
 
 
 def with_score_curve(
-    model: SensorParameters, scores: FloatArray, real: FloatArray
+    model: SensorParameters, scores: FloatArray, real: FloatArray, share: float
 ) -> SensorParameters:
     """Return the model with log p(s | target) / p(s | clutter) as a curve through knots.
 
     `real` (detections,) is the probability that each detection is of a target. The curve is a
     logistic regression of that on `scores` (detections,), minus the log odds of a detection before
-    its score is known.
+    its score is known. Each detection has the `share` of an independent one's evidence.
     """
     given = np.isfinite(scores)
     scores, real = scores[given], real[given].clip(0, 1)
@@ -53,7 +53,7 @@ def with_score_curve(
         return replace(model, score_knots=(knots[0],), score_log_odds=(0.0,))
     basis = np.column_stack([np.interp(scores, knots, unit) for unit in np.eye(len(knots))])
     bends, prior = np.diff(np.eye(len(knots)), 2, axis=0), np.log(counts[0] / counts[1])
-    penalty = _STIFFNESS * bends.T @ bends + _RIDGE * np.eye(len(knots))
+    penalty = (_STIFFNESS * bends.T @ bends + _RIDGE * np.eye(len(knots))) / share
 
     def cost(curve: FloatArray) -> tuple[float, FloatArray]:
         logits = basis @ curve + prior

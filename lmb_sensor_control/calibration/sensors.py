@@ -17,7 +17,7 @@ from lmb_sensor_control.parameters.tracking import SensorParameters
 
 _ROUNDS = 6
 """Iterations of expectation-maximisation. Each costs one association of the whole recording."""
-_MIN_GAIN = 8.0
+MIN_NOISE_GAIN = 8.0
 """The gain in log-likelihood from which noise may depend on range. With a lower one, a few outliers
 add such a term."""
 
@@ -39,14 +39,19 @@ _MAX_DISPERSION = 2.5
 """The ratio of the counts' variance to their mean above which they do. Even clutter gives 1."""
 
 _LAGS = 4
-"""Lags, in scans, over which the decay of the hits' autocovariance is measured."""
+"""Lags over which the decay of the hits' autocovariance is measured."""
+_SLOWEST_DECAY = 0.9
+"""While the decay from one lag to the next is slower than this, the lags are spread twice as wide.
+At a high scan rate, neighbouring scans differ too little to show it."""
+_LONGEST_LAG = 2.0
+"""Seconds beyond which the lags are not spread."""
 _MIN_PAIRS = 30
 """Pairs of scans that each lag needs for its autocovariance to mean anything."""
 _MIN_CORRELATION = 0.05
 """The autocorrelation at the first two lags below which misses count as independent. It must also
 be above three standard errors."""
 _DECAY_BOUNDS = (0.1, 0.98)
-"""Bounds on the decay per scan. Outside them, so few lags cannot tell how long a spell lasts."""
+"""Bounds on the decay per lag. Outside them, so few lags cannot tell how long a spell lasts."""
 _MAX_DETECTION_PROBABILITY = 0.98
 """The most that is found outside hidden spells, so that a single miss stays possible."""
 
@@ -83,8 +88,9 @@ def fit_sensor(
 
     Returns the fitted model and the probability of each association, (associations,). The noise is
     left as it is unless `fit_noise` is true. The clutter rate counts only detections that could
-    start a track.
+    start a track. Scans within the model's `correlation_time` count as one in each test.
     """
+    share = table.period / table.look_time(model)
     for _ in range(_ROUNDS):
         probabilities = sightings.probabilities(Sensor(model, None, table.view))
         matched = float(probabilities.sum())
@@ -95,13 +101,13 @@ def fit_sensor(
             clutter_rate=(len(table.scan) - matched + 1) / len(table.times),
         )
         real = group_sum(sightings.detection, probabilities, len(table.scan))
-        model = with_score_curve(model, table.scores, real)
+        model = with_score_curve(model, table.scores, real, share)
         if fit_noise and matched > 1:
-            model = _fit_noise(sightings, probabilities, model)
+            model = _fit_noise(sightings, probabilities, model, share)
     false = table.strong.sum() - probabilities @ table.strong[sightings.detection]
     model = replace(model, clutter_rate=float(false + 1) / len(table.times))
     hits = sightings.hits(probabilities)
-    model = replace(model, target_radius=target_radius(table, sightings, hits))
+    model = replace(model, target_radius=target_radius(table, sightings, hits, share))
     return _fit_hiding(table, sightings, hits, model), probabilities
 
 
@@ -110,7 +116,7 @@ def is_uneven(
 ) -> bool:
     """Whether the false detections bunch far more than an even Poisson process would."""
     false = 1 - group_sum(sightings.detection, probabilities, len(table.scan))
-    false *= table.strong
+    false *= table.strong * table.period / table.look_time(model)
     half = Sensor(model).view.angle / 2
     bounds = [(model.min_range, model.max_range), (-half, half)]
     bins = _CLUTTER_BINS if table.ranged else 1, _CLUTTER_BINS
@@ -125,12 +131,20 @@ def with_noise(model: SensorParameters, range_std: float, bearing_std: float) ->
     )
 
 
+def with_scaled_noise(model: SensorParameters, scale: float) -> SensorParameters:
+    """Return the model with all of its noise multiplied by `scale`."""
+    growth, lateral = min(scale * model.range_std_growth, 1.0), scale * model.lateral_std
+    model = replace(model, range_std_growth=growth, lateral_std=lateral)
+    return with_noise(model, scale * model.range_std, scale * model.bearing_std)
+
+
 def _fit_noise(
-    sightings: Sightings, probabilities: FloatArray, model: SensorParameters
+    sightings: Sightings, probabilities: FloatArray, model: SensorParameters, share: float
 ) -> SensorParameters:
     """Return the model with the maximum-likelihood noise for the weighted errors.
 
-    `range_std_growth` and `lateral_std` stay 0 unless each gains `_MIN_GAIN`.
+    `range_std_growth` and `lateral_std` stay 0 unless each gains `MIN_NOISE_GAIN`. Each error
+    counts as the `share` of an independent one.
     """
     likely = probabilities > 1e-3
     weights, ranges = probabilities[likely], np.maximum(sightings.ranges[likely], 1e-6)
@@ -148,8 +162,8 @@ def _fit_noise(
             return float(weights @ (squares[:, axis] / modelled + np.log(modelled))) / 2
 
         best = minimize(cost, np.log([0.6, 0.6]), method="L-BFGS-B", bounds=[(-2.5, 2.0)] * 2)
-        gain = cost(np.array([0.0, -50.0])) - best.fun
-        parts = np.exp(best.x) if gain > _MIN_GAIN else np.array([1.0, 0.0])
+        gain = share * (cost(np.array([0.0, -50.0])) - best.fun)
+        parts = np.exp(best.x) if gain > MIN_NOISE_GAIN else np.array([1.0, 0.0])
         return float(parts[0] * level[axis] ** 0.5), float(parts[1] * level[axis] ** 0.5)
 
     range_std, growth = split(0, lambda fixed, growing, r: (fixed + growing * r) ** 2)
@@ -170,21 +184,41 @@ def _fit_hiding(
 
     The model is returned unchanged if the hits are not clearly correlated.
     """
-    mean, covariances = model.detection_probability, []
-    for lag in range(1, _LAGS + 1):
-        together = sightings.path[lag:] == sightings.path[:-lag]
-        together &= sightings.scan[lag:] - sightings.scan[:-lag] == lag
-        if together.sum() < _MIN_PAIRS:
-            return model
-        covariances.append(np.mean(((hits[lag:] - mean) * (hits[:-lag] - mean))[together]))
-    if min(covariances[:2]) < mean * (1 - mean) * max(_MIN_CORRELATION, 3 / len(hits) ** 0.5):
+    mean, stride = model.detection_probability, 1
+    covariances = _autocovariances(sightings, hits - mean, stride)
+    least = mean * (1 - mean) * max(_MIN_CORRELATION, 3 / len(hits) ** 0.5)
+    if not covariances or min(covariances[:2]) < least:
         return model
-    decay = float(np.clip(sum(covariances[1:]) / sum(covariances[:-1]), *_DECAY_BOUNDS))
+    while _decay(covariances) > _SLOWEST_DECAY and 2 * stride * _LAGS * table.period < _LONGEST_LAG:
+        wider = _autocovariances(sightings, hits - mean, 2 * stride)
+        if not wider or min(wider[:2]) < least:
+            break
+        covariances, stride = wider, 2 * stride
+    decay = _decay(covariances)
     odds = covariances[0] / decay / mean**2
     hidden = float(np.clip(odds / (1 + odds), 0.0, max(1 - mean / _MAX_DETECTION_PROBABILITY, 0.0)))
     return replace(
         model,
         detection_probability=mean / (1 - hidden),
         hidden_fraction=min(hidden, 0.99),
-        hidden_time=max(-table.period / math.log(decay) / (1 - hidden), 1e-3),
+        hidden_time=max(-stride * table.period / math.log(decay) / (1 - hidden), 1e-3),
     )
+
+
+def _autocovariances(sightings: Sightings, offsets: FloatArray, stride: int) -> list[float]:
+    """Return the autocovariance of `offsets` (opportunities,) at `_LAGS` multiples of `stride`.
+
+    The list is empty if a lag has too few pairs.
+    """
+    covariances = []
+    for lag in range(stride, stride * _LAGS + 1, stride):
+        together = sightings.path[lag:] == sightings.path[:-lag]
+        together &= sightings.scan[lag:] - sightings.scan[:-lag] == lag
+        if together.sum() < _MIN_PAIRS:
+            return []
+        covariances.append(float(np.mean((offsets[lag:] * offsets[:-lag])[together])))
+    return covariances
+
+
+def _decay(covariances: list[float]) -> float:
+    return float(np.clip(sum(covariances[1:]) / sum(covariances[:-1]), *_DECAY_BOUNDS))

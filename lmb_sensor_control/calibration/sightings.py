@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -95,6 +96,10 @@ class Detections:
         """The median seconds between scans."""
         return float(np.median(np.diff(np.unique(self.times))))
 
+    def look_time(self, model: SensorParameters) -> float:
+        """Return the seconds in which the sensor gives one scan's worth of independent evidence."""
+        return max(self.period, model.correlation_time)
+
     def nearest(
         self, scan: IntArray, positions: FloatArray, count: int
     ) -> tuple[IntArray, IntArray, FloatArray]:
@@ -103,12 +108,17 @@ class Detections:
         Returns three arrays with an entry for each pair: the position's row, the detection's row,
         and their distance. One tree serves all scans, which lie far apart along a third axis.
         """
-        span = 4 * float(np.ptp(self.positions, axis=0).max() + self.polar[:, 0].max())
-        tree = cKDTree(np.column_stack([self.positions, self.scan * 2 * span]))
+        span, tree = self._index
         queries = np.column_stack([positions, scan * 2 * span])
         distance, found = tree.query(queries, range(1, count + 1), distance_upper_bound=span)
         row, rank = np.nonzero(np.isfinite(distance))
         return row, found[row, rank], distance[row, rank]
+
+    @cached_property
+    def _index(self) -> tuple[float, cKDTree]:
+        """The metres within which one scan is searched, and the tree of all scans."""
+        span = 4 * float(np.ptp(self.positions, axis=0).max() + self.polar[:, 0].max())
+        return span, cKDTree(np.column_stack([self.positions, self.scan * 2 * span]))
 
 
 @dataclass(frozen=True, eq=False)

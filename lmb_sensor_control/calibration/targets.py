@@ -1,28 +1,37 @@
 """Estimates how targets move, arrive and leave."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from lmb_sensor_control.arrays import BoolArray, FloatArray, IntArray
-from lmb_sensor_control.calibration.sensors import with_noise
+from lmb_sensor_control.calibration.sensors import MIN_NOISE_GAIN, with_noise
 from lmb_sensor_control.calibration.sightings import Detections, Path
+from lmb_sensor_control.models.measurement import RangeBearing
+from lmb_sensor_control.models.motion.pedestrian import SLOW_SPEED, STRAIGHTEN_RATE, TURNING_RATE
 from lmb_sensor_control.models.sensor import Sensor
-from lmb_sensor_control.parameters.tracking import SensorParameters
+from lmb_sensor_control.parameters.tracking import MotionParameters, SensorParameters
 
-_LAGS = (1, 2, 4, 8, 16)
+_LAGS = (1, 2, 4, 8, 16, 32, 64, 128)
 """The spans, in points of a path to either side, over which its bending is measured."""
 _MIN_TRUE_BENDS = 10
 """Samples that a lag needs for the acceleration of true paths."""
 _MIN_NOISY_BENDS = 30
 """Samples that are needed to fit three values at once: both noises and the acceleration."""
-_EXTRAPOLATED_SCANS = 3
-"""Scans for which a path is continued to see whether it left the view. A target's last detection
-often comes a little before the edge."""
+_EXTRAPOLATED_LOOKS = 3
+"""Independent looks for which a path is continued to see whether it left the view. A target's last
+detection often comes a little before the edge."""
 _SPEED_STEPS = 5
 """Steps at the start of a path over which its speed is measured. Fewer let in more noise."""
+_STRIDE_TIME = 1.0
+"""Seconds over which a person's speed is measured: one stride, so that the legs' swing cancels."""
+_WALKING_SPEED = 2 * SLOW_SPEED
+"""The speed in m/s above which a person walks. The pedestrian model seldom stops anyone faster."""
+_PRIOR_TURNS = 3.0
+"""The given acceleration of turning people counts as so many observed turns."""
 
 
 @dataclass(frozen=True)
@@ -58,17 +67,22 @@ class Population:
 
 def leave_the_view(paths: Sequence[Path], table: Detections, sensor: Sensor) -> BoolArray:
     """Which paths would be out of view a few scans after their end, if they went straight on."""
-    ends, span = np.array([path.times[-1] for path in paths]), _EXTRAPOLATED_SCANS * table.period
+    look = table.look_time(sensor.parameters)
+    ends, span = np.array([path.times[-1] for path in paths]), _EXTRAPOLATED_LOOKS * look
     before, last = np.stack([path.at(path.times[-1] - np.array([span, 0])) for path in paths], 1)
     scans = np.searchsorted(table.times, ends + span).clip(max=len(table.times) - 1)
     return sensor.detection_probability(table.poses[scans], 2 * last - before) == 0
 
 
-def speed_std(paths: Sequence[Path]) -> float:
-    """Return the root mean square velocity per axis at the start of the paths, in m/s."""
+def speed_std(paths: Sequence[Path], correlation_time: float) -> float:
+    """Return the root mean square velocity per axis at the start of the paths, in m/s.
+
+    It is measured over `correlation_time` seconds at least, in which an error passes for motion.
+    """
     squares = []
     for path in paths:
-        last = min(len(path.times) - 1, _SPEED_STEPS)
+        steps = int(np.searchsorted(path.times, path.times[0] + correlation_time))
+        last = min(len(path.times) - 1, max(steps, _SPEED_STEPS))
         if path.times[last] > path.times[0]:
             step = path.positions[last] - path.positions[0]
             squares.append(np.mean(step**2) / (path.times[last] - path.times[0]) ** 2)
@@ -95,18 +109,52 @@ def acceleration_std(paths: Sequence[Path], noise: float) -> float:
     return max(estimate, 1e-4)
 
 
-def noise_and_acceleration(
-    table: Detections, number: IntArray, rows: IntArray, model: SensorParameters, start: float
-) -> tuple[SensorParameters, float]:
-    """Fit the sensor's noise and the targets' random acceleration to the detections alone.
+def walking_seconds(paths: Sequence[Path]) -> float:
+    """Return for how long in all the people on these `paths` walk, and do not stand."""
+    total = 0.0
+    for path in paths:
+        duration = path.times[-1] - path.times[0]
+        times = np.linspace(path.times[0], path.times[-1], math.ceil(duration / _STRIDE_TIME) + 1)
+        distances = np.linalg.norm(np.diff(path.at(times), axis=0), axis=1)
+        total += float(np.diff(times) @ (distances > _WALKING_SPEED * np.diff(times)))
+    return total
 
-    The detections `rows` belong to the targets `number`, sorted by target and time. Noise bends
-    their path equally over any span, while acceleration bends it more over longer ones, which tells
-    the two apart. The search begins at `model` and at the acceleration `start`, which are returned
-    unchanged if there are too few detections.
+
+def turning_acceleration(paths: Sequence[Path], mean: float, motion: MotionParameters) -> float:
+    """Return the pedestrian model's `acceleration_std`, from the paths' root `mean` square of it.
+
+    With the share w of the time spent walking, and the share f of that spent turning,
+
+        mean² = w · ((1 − f) · steady² + f · turning²)
+
+    Paths with few turns say little of them, so the value in `motion` counts as `_PRIOR_TURNS`.
     """
-    times = table.times[table.scan[rows]]
-    parts = [_bends(number, times, table.positions[rows], lag) for lag in _LAGS[:4]]
+    walked, seconds = walking_seconds(paths), sum(np.ptp(path.times) for path in paths)
+    share, steady = TURNING_RATE / (TURNING_RATE + STRAIGHTEN_RATE), motion.steady_acceleration_std
+    walking = mean**2 * seconds / max(walked, _STRIDE_TIME)
+    turning, turns = (walking - (1 - share) * steady**2) / share, walked * TURNING_RATE
+    squares = [max(turning, steady**2), motion.acceleration_std**2]
+    return float(np.average(squares, weights=[turns, _PRIOR_TURNS])) ** 0.5
+
+
+def noise_and_acceleration(
+    table: Detections,
+    number: IntArray,
+    rows: IntArray,
+    model: SensorParameters,
+    start: float,
+    by_range: bool,
+) -> tuple[SensorParameters, float]:
+    """Fit the noise, as if it were white, and the targets' acceleration to the detections alone.
+
+    The detections `rows` belong to the targets `number`, sorted by target and time. White noise
+    bends their path equally over any span, while acceleration bends it more over longer ones, which
+    tells the two apart. The search begins at `model` and at the acceleration `start`, which are
+    returned unchanged if there are too few detections. `range_std_growth` and `lateral_std` stay 0
+    unless the noise may vary `by_range`, and each gains `MIN_NOISE_GAIN`.
+    """
+    times, lags = table.times[table.scan[rows]], _LAGS[:4]
+    parts = [_bends(number, times, table.positions[rows], lag) for lag in lags]
     middle, bends, noise_gain, motion_gain = (
         np.concatenate(column) for column in zip(*parts, strict=True)
     )
@@ -120,18 +168,30 @@ def noise_and_acceleration(
         ** 2
     )
 
-    def cost(logs: FloatArray) -> float:
-        range_variance, bearing_variance, intensity = np.exp(2 * logs)
-        variance = np.stack(
-            [noise_gain * range_variance, noise_gain * bearing_variance * ranges**2]
-        )
-        variance += motion_gain * intensity
+    def cost(logs: FloatArray, terms: FloatArray) -> float:
+        range_std, bearing_std, acceleration = np.exp(logs[:3])
+        growth, lateral = np.exp(logs[3:]) * terms
+        noise = [(range_std + growth * ranges) ** 2, (bearing_std * ranges) ** 2 + lateral**2]
+        variance = noise_gain * np.stack(noise) + motion_gain * acceleration**2
         # Student's t with 20 degrees of freedom, so that a wrong association does little harm.
         return float(np.mean(21 * np.log1p(squares / variance / 18) + np.log(variance)))
 
-    logs = np.log([model.range_std, model.bearing_std, start])
-    best = minimize(cost, logs, method="L-BFGS-B", bounds=[(x - 2, x + 2) for x in logs])
-    range_std, bearing_std, acceleration = map(float, np.exp(best.x))
+    usual = float(np.median(ranges))
+    along, angle = np.sqrt(RangeBearing(model).variances(np.array(usual)))
+    logs = np.log([along, angle, start, along / usual, angle * usual])
+
+    def fit(terms: FloatArray) -> OptimizeResult:
+        return minimize(cost, logs, (terms,), "L-BFGS-B", bounds=[(x - 3, x + 2) for x in logs])
+
+    terms = np.zeros(2)
+    best = fit(terms)
+    for term in np.eye(2) if by_range else ():
+        # Each detection is in three bends of each lag, so the bends are far from independent.
+        if (best.fun - (richer := fit(terms + term)).fun) * len(rows) / 3 > MIN_NOISE_GAIN:
+            best, terms = richer, terms + term
+    range_std, bearing_std, acceleration = np.exp(best.x[:3]).tolist()
+    growth, lateral = (np.exp(best.x[3:]) * terms).tolist()
+    model = replace(model, range_std_growth=min(growth, 1.0), lateral_std=lateral)
     return with_noise(model, range_std, bearing_std), acceleration
 
 

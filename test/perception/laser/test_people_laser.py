@@ -5,6 +5,8 @@ import dataclasses
 import numpy as np
 import pytest
 
+from lmb_sensor_control import Config
+from lmb_sensor_control.calibration.calibrate import calibrate
 from lmb_sensor_control.files.bags.reader import read_bag
 from lmb_sensor_control.files.bags.storage import BagStorage
 from lmb_sensor_control.files.parameters.reader import load_config
@@ -42,6 +44,14 @@ def test_each_walker_keeps_one_label_from_start_to_end(bag, config):
     }
     for label, position in zip(estimates[-1].labels, estimates[-1].positions, strict=True):
         assert np.linalg.norm(position - first[label]) < 1.5
+
+
+def test_calibrating_without_truth_keeps_one_label_for_each(bag, config):
+    scans = list(read_bag(bag, config))
+    fitted = Config({name: value for name, (value, _) in calibrate(scans, None, config).items()})
+    estimates = list(track_scans(scans, fitted))
+    assert np.mean([len(estimate.labels) == 3 for estimate in estimates[90:]]) > 0.97
+    assert len({label for estimate in estimates for label in estimate.labels}) <= 4
 
 
 def test_a_coarse_slow_laser_that_starts_among_walkers_does_as_well(bag, config):
