@@ -171,6 +171,10 @@ class GaussianMixtures(Mixtures):
         """Each track's ⟨p, pD⟩, and its density given a miss; `visible` is per component.
 
         Where pD varies over a component, a miss moves it towards the places that are hard to see.
+
+        With modes, what must be in view is the detection, so the sensor's noise is added to the
+        spread. Someone who stands is placed more sharply than that noise. Just outside the view,
+        their track would otherwise take the detections of passers-by, and never be missed.
         """
         model = scan.sensor.parameters
         inside, outside = gates.against_view(scan.sensor.view)
@@ -180,12 +184,19 @@ class GaussianMixtures(Mixtures):
         means, covariances = self.means, self.covariances
         uneven = where_true(~(inside | outside))
         if len(uneven):
-            points = position_points(means[uneven, :2], covariances[uneven, :2, :2])
+            places, spreads = means[uneven, :2], covariances[uneven, :2, :2]
+            if self.modes is not None and scan.sensor.measurement.ranged:
+                noise = scan.sensor.measurement.tangent(*(places - scan.pose[:2]).T)
+                spreads = spreads + noise.covariance()
+            points = position_points(places, spreads)
             chance = scan.sensor.detection_probability(scan.pose, points) * visible[uneven, None]
             detection[uneven] = chance @ WEIGHTS
             means, covariances = means.copy(), covariances.copy()
             means[uneven], covariances[uneven] = _reweigh(
-                means[uneven], covariances[uneven], (1 + 1e-9 - chance) ** scan.evidence * WEIGHTS
+                means[uneven],
+                covariances[uneven],
+                spreads,
+                (1 + 1e-9 - chance) ** scan.evidence * WEIGHTS,
             )
         weights = self.weights * (1 + 1e-9 - detection) ** scan.evidence
         weights /= group_sum(self.owner, weights, len(self))[self.owner]
@@ -237,14 +248,14 @@ class GaussianLikelihoods(Likelihoods):
 
 
 def _reweigh(
-    means: FloatArray, covariances: FloatArray, weights: FloatArray
+    means: FloatArray, covariances: FloatArray, spreads: FloatArray, weights: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Moments of Gaussians once their position points have the new `weights` (n, Q)."""
+    """Moments of Gaussians once the points of their `spreads` (n, 2, 2) have `weights` (n, Q)."""
     weights = weights / weights.sum(axis=1, keepdims=True)
     shift = weights @ UNIT_POINTS
     spread = (weights @ _UNIT_SQUARES).reshape(-1, 2, 2) - outer(shift)
     # How the whole state follows a unit step of the position points.
-    factor = planar_factor(covariances[:, :2, :2])
+    factor = planar_factor(spreads)
     response = np.empty((*means.shape, 2))
     response[..., 0] = covariances[..., 0] / factor[:, None, 0, 0]
     response[..., 1] = covariances[..., 1] - response[..., 0] * factor[:, None, 1, 0]

@@ -19,6 +19,13 @@ from lmb_sensor_control.parameters.tracking import FilterParameters
 _BLOCK = 100_000
 """Particle-detection pairs computed at once, so that temporary arrays stay small."""
 
+_LEAST_SWITCHING = 0.02
+"""About this share of a mode's particles, at least, try each other mode in one step."""
+
+_LEAST_MODE_SHARE = 0.15
+"""Resampling leaves each mode about this share of the particles, however unlikely it is. A turn
+could not be followed by the few particles that its probability would give it."""
+
 _LEAST_LIKELIHOOD = 1e-100
 """A pair whose likelihood is below this counts as impossible, so that nothing divides by it."""
 
@@ -121,17 +128,23 @@ class Particles:
     ) -> tuple["Particles", FloatArray]:
         """The densities after a short step `dt`, and the probability that each track survives it.
 
-        Each particle draws its next mode, and then moves by that mode's model.
+        Each particle draws its next mode, and then moves by that mode's model. Rare switches are
+        drawn more often than they happen, and weigh less for it.
         """
         assert self.modes is not None
         chances = motion.switching(self.modes, self.states, np.zeros(self.states.shape[2]), dt)
-        modes = (rng.random((*self.modes.shape, 1)) > chances.cumsum(axis=-1)[..., :-1]).sum(-1)
+        bounds = np.maximum(chances, _LEAST_SWITCHING * (chances > 0)).cumsum(axis=-1)
+        draws = rng.random((*self.modes.shape, 1)) * bounds[..., -1:]
+        modes = (draws >= bounds[..., :-1]).sum(axis=-1)
+        chance = np.take_along_axis(chances, modes[..., None], -1)[..., 0]
+        weights = self.weights * bounds[..., -1] * np.minimum(chance / _LEAST_SWITCHING, 1.0)
+        weights /= weights.sum(axis=1, keepdims=True)
         states, normals = np.empty_like(self.states), _mirrored_normal(self.states.shape, rng)
         for index, mode in enumerate(motion.modes):
             chosen = modes == index
             noise = normals[chosen] @ mode.noise_factor(dt).T
             states[chosen] = mode.advance(self.states[chosen], dt) + noise
-        weights = self.weights * motion.survivals(dt)[modes]
+        weights *= motion.survivals(dt)[modes]
         surviving = weights.sum(axis=1)
         return Particles(states, weights / surviving[:, None], modes), surviving
 
@@ -174,13 +187,27 @@ class Particles:
         thin = np.flatnonzero(np.einsum("ij,ij->i", self.weights, self.weights) * count > 2)
         if not len(thin):
             return self
-        picks = systematic_picks(self.weights[thin].ravel(), len(thin), count, rng)
-        drawn = self.picked(thin[picks // count], picks % count).spread(rng)
+        drawn = self.take(thin)._drawn(rng).spread(rng)
         resampled = self.take(np.arange(len(self)))
         resampled.states[thin], resampled.weights[thin] = drawn.states, drawn.weights
         if resampled.modes is not None and drawn.modes is not None:
             resampled.modes[thin] = drawn.modes
         return resampled
+
+    def _drawn(self, rng: np.random.Generator) -> "Particles":
+        """As many particles again, drawn by weight. Those of an unlikely mode are favoured."""
+        count, weights = self.weights.shape[1], self.weights
+        if self.modes is not None:
+            slots = self.modes + (self.modes.max() + 1) * np.arange(len(self))[:, None]
+            totals = np.bincount(slots.ravel(), weights.ravel())[slots]
+            weights = weights / np.clip(totals / _LEAST_MODE_SHARE, _LEAST_LIKELIHOOD, 1.0)
+            weights /= weights.sum(axis=1, keepdims=True)
+        picks = systematic_picks(weights.ravel(), len(self), count, rng)
+        drawn = self.picked(*np.divmod(picks, count))
+        if self.modes is None:
+            return drawn
+        weights = (self.weights / (weights + TINY)).ravel()[picks]
+        return Particles(drawn.states, weights / weights.sum(axis=1, keepdims=True), drawn.modes)
 
     def spread(self, rng: np.random.Generator) -> "Particles":
         """Move copies apart by a kernel that keeps the mean and covariance (Liu and West, 2001).

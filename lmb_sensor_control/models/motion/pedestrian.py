@@ -19,7 +19,7 @@ from lmb_sensor_control.models.motion.switching import SwitchingModel
 MODES = ("standing", "steady", "turning")
 STANDING, STEADY, TURNING = range(len(MODES))
 
-TURNING_RATE = 0.02
+TURNING_RATE = 0.06
 """How often, per second, a steady walker begins to turn, slow down or speed up."""
 
 STRAIGHTEN_RATE = 0.9
