@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from lmb_sensor_control.densities.modes import forecast_of, modes_of
+from lmb_sensor_control.filters.tracks import missed_existence
 from lmb_sensor_control.models.shadows import unhidden
 from lmb_sensor_control.tracking.factors import NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
@@ -11,13 +13,23 @@ _LEAST_SHARE = 0.05
 
 
 class MutualOcclusion(Extension):
-    """Lowers each track's pD by the probability that another target stands in front of it."""
+    """Lowers each track's pD by the probability that another target stands in front of it.
+
+    Each track is taken in its likeliest mode. People who stand hide each other for a long time, so
+    with modes the doubt about a shadow is not drawn anew in each scan: a track that has been missed
+    is that much likelier to be in it, by Bayes' rule for one miss.
+    """
 
     def weigh(self, step: Step) -> NamedFactors:
         radius, tracks = step.scan.sensor.parameters.target_radius, step.tracks
         if not radius or len(tracks) < 2:
             return {}
-        means, covariances = tracks.densities.moments()
+        now = forecast_of(tracks.densities, tracks.existence, step.motion)
+        likeliest = np.arange(len(tracks)), now.weights.argmax(axis=1)
+        means, covariances = now.means[likeliest], now.covariances[likeliest]
         variances = (covariances[:, 0, 0] + covariances[:, 1, 1]) / 2
         clear = unhidden(step.scan.pose[:2], means[:, :2], variances, tracks.existence, radius)
+        if modes_of(tracks.densities) is not None:
+            if_missed = missed_existence(clear, step.scan.sensor.parameters.detection_probability)
+            clear = np.where(tracks.attributes.unseen_time > 0, if_missed, clear)
         return {"unoccluded": np.maximum(clear, _LEAST_SHARE)}
