@@ -13,6 +13,7 @@ import lmb_sensor_control as lmb
 from lmb_sensor_control.models.geometry import range_and_bearing
 
 PERIOD, SCANS, PAIRS = 0.1, 60, 3
+SCENE = {"sensor.field_of_view": 2.1, "sensor.clutter_rate": 8.0}
 
 
 def crossings(rng, sensor):
@@ -58,10 +59,16 @@ def outcome(estimates, truth):
 
 
 def doppler(arguments):
-    config = lmb.load_config(ROOT / "config/examples/radar.yaml")
+    config = lmb.load_config(ROOT / "config/examples/radar.yaml", SCENE)
     runs = [crossings(np.random.default_rng(seed), config.sensor) for seed in range(arguments.runs)]
+    in_the_open = {"sensor.echo_share": 0.0}
+    settings = {
+        "ignored, no echoes expected": in_the_open | {"sensor.doppler_std": 0},
+        "used, no echoes expected": in_the_open,
+        "used": {},
+    }
     print("| Doppler | Seconds to confirm | Walkers who end with another label | OSPA |")
-    for name, values in {"ignored": {"sensor.doppler_std": 0}, "used": {}}.items():
+    for name, values in settings.items():
         used = config.with_values(values)
         results = [outcome(list(lmb.track_scans(scans, used)), truth) for scans, truth in runs]
         means, errors = np.mean(results, axis=0), np.std(results, axis=0) / len(runs) ** 0.5

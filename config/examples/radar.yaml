@@ -22,12 +22,14 @@
     #   learn: true                 # if the radar also sends what stands still, such as furniture
     motion:
       model: pedestrian
-      acceleration_std: 0.7
+      acceleration_std: 1.5         # in a room, people turn on the spot
       survival_probability: 0.95
     birth:
       rate: 0.1
       speed_std: 1.0
+    filter:
+      lost_std: 6.0
     report:
-      max_position_std: 1.0
+      cutoff: 1.0
     score:
       cutoff: 1.0

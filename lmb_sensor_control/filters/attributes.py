@@ -43,6 +43,10 @@ class TrackAttributes(NamedTuple):
     """Where it was first detected, (tracks, 2), if an extension needs it."""
     last_position: FloatArray
     """Where it was last detected, (tracks, 2), if an extension needs it."""
+    rest_position: FloatArray
+    """Where it was when it was last seen to move, (tracks, 2), if an extension needs it."""
+    time_to_settle: FloatArray
+    """Seconds for which it may still stand there before it can be taken for a fixed reflector."""
     last_sensor: IntArray
     """One more than the index of the sensor that detected it last, or 0 for none."""
     unhidden_excess: FloatArray
@@ -71,6 +75,8 @@ class TrackAttributes(NamedTuple):
             score_count=zeros,
             first_position=places,
             last_position=places,
+            rest_position=places,
+            time_to_settle=zeros,
             last_sensor=whole,
             unhidden_excess=np.zeros((count, 0)),
             detection_number=np.zeros((count, 0), np.int64),
@@ -78,10 +84,15 @@ class TrackAttributes(NamedTuple):
         )
 
     @property
+    def echo(self) -> FloatArray:
+        """The probability that each track, if it exists, follows a multipath echo."""
+        odds = self.echo_prior * np.exp(self.echo_by_misses + self.echo_by_counts)
+        return odds / (1 + odds)
+
+    @property
     def genuine(self) -> FloatArray:
         """The probability that each track, if it exists, is no ghost, echo or lookalike."""
-        echo_odds = self.echo_prior * np.exp(self.echo_by_misses + self.echo_by_counts)
-        return (1 - self.ghost) * (1 - self.lookalike) / (1 + echo_odds)
+        return (1 - self.ghost) * (1 - self.lookalike) * (1 - self.echo)
 
     def take(self, rows: IntArray) -> "TrackAttributes":
         """The attributes of the tracks `rows`, in that order."""

@@ -492,6 +492,15 @@ class ClutterParameters:
         "remember a source for longer after it has gone quiet.",
         above=0,
     )
+    settle_time: float = parameter(
+        120.0,
+        "s",
+        "With Doppler, what keeps returning from one place at rest is learned as a fixed "
+        "reflector, and loses its track. A target that was seen to move may stand for this long "
+        "before that begins. Raise it if people who wait are lost. With 0, no track is taken for a "
+        "reflector.",
+        at_least=0,
+    )
     burst_size: float = parameter(
         5.0,
         "m",

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.arrays import BoolArray, FloatArray
 
-NamedFactors = Mapping[str, FloatArray | float]
+NamedFactors = Mapping[str, FloatArray | BoolArray | float]
 """Values for some fields of `Factors`, by their names."""
 
 GHOST_DETECTION = 0.35
@@ -38,6 +38,8 @@ class Factors:
 
     clutter: FloatArray | None = None
     """False detections per metre and radian at each detection. None is the sensor's even rate."""
+    reflector: BoolArray | bool = False
+    """Whether each detection is that of a known fixed reflector, and so of no new target."""
 
     @classmethod
     def of(cls, parts: Iterable[NamedFactors]) -> "Factors":

@@ -17,6 +17,7 @@ from lmb_sensor_control.models.motion.pedestrian import Pedestrian
 from lmb_sensor_control.parameters.config import Config
 from lmb_sensor_control.parameters.tracking import FilterParameters
 from lmb_sensor_control.plugins import build
+from lmb_sensor_control.tracking.extensions.alignment_check import AlignmentCheck
 from lmb_sensor_control.tracking.extensions.births_in_view import BirthsInView
 from lmb_sensor_control.tracking.extensions.class_confusion import ClassConfusion
 from lmb_sensor_control.tracking.extensions.classes import Classes
@@ -24,6 +25,7 @@ from lmb_sensor_control.tracking.extensions.doppler import Doppler
 from lmb_sensor_control.tracking.extensions.echoes import Echoes
 from lmb_sensor_control.tracking.extensions.entry_exit_map import EntryExitMap
 from lmb_sensor_control.tracking.extensions.exclusions import Exclusions
+from lmb_sensor_control.tracking.extensions.fixed_reflectors import FixedReflectors
 from lmb_sensor_control.tracking.extensions.ghosts import Ghosts
 from lmb_sensor_control.tracking.extensions.group_sizes import GroupSizes
 from lmb_sensor_control.tracking.extensions.label_passing import LabelPassing
@@ -100,7 +102,7 @@ def extensions_of(
     if any(sensor.range_outlier_probability for sensor in sensors):
         parts.append(RangeOutliers(config.filter))
     if config.clutter.learn:
-        parts.append(LearnedClutter(config.clutter))
+        parts += [LearnedClutter(config.clutter), FixedReflectors(config.clutter)]
     if config.birth.learn:
         parts.append(EntryExitMap(config.birth))
     parts.append(BirthsInView(config.birth))
@@ -113,7 +115,8 @@ def extensions_of(
     if config.walking.enabled and occupancy is not None:
         ground = occupancy.within(workspace, config.walking.clearance)
         parts.append(RoutePrior(config.walking, ground, motion, old.get(RoutePrior)))
-    parts.append(ModelCheck(set(config.sensors), config.clutter.learn))
+    parts.append(ModelCheck(set(config.sensors), config.clutter.learn, config.birth.speed_std))
+    parts.append(AlignmentCheck())
     for part in parts:
         part.reset()
         if type(part) in old:

@@ -29,6 +29,7 @@ from lmb_sensor_control.tracking.evidence import (
     evidence_share,
     with_tempered_existence,
 )
+from lmb_sensor_control.tracking.extensions.alignment_check import AlignmentCheck
 from lmb_sensor_control.tracking.extensions.classes import Classes
 from lmb_sensor_control.tracking.extensions.exclusions import in_zones
 from lmb_sensor_control.tracking.extensions.model_check import ModelCheck
@@ -153,6 +154,7 @@ class Tracker:
         before = _layout(self._config)
         self._configure(config, self._occupancy)
         self._parts[ModelCheck].reset()
+        self._parts[AlignmentCheck].reset()
         if _layout(config) != before:
             self.reset()
 
@@ -215,6 +217,7 @@ class Tracker:
         step.factors = factors = Factors.of(self._call("weigh", step))
         undetected = factors.undetected(np.full(len(scan.places[0]), 1 / scan.sensor.view.area))
         step.births = birth_intensity(scan, undetected, self._config.birth.speed_std)
+        step.births[factors.reflector] = 0.0
         clutter = scan.sensor.clutter_intensity if factors.clutter is None else factors.clutter
         step.clutter = clutter / (scan.odds * scan.count_odds)
 

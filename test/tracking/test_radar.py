@@ -104,3 +104,46 @@ def test_what_another_sensor_detects_is_no_echo(repository):
     assert len(tracker.estimates().labels) == 1
     tracker.update(lmb.Scan(0.45, [[3, 0], [6, 1]], sensor_id="laser"))
     assert len(tracker.estimates().labels) == 2
+
+
+FURNITURE = [(3, -2, 0, 1), (6.25, 3.25, 0, 5)]
+LEARN = {"clutter.learn": True}
+
+
+def test_fixed_reflectors_lose_their_tracks_and_someone_who_passes_them_does_not(reported):
+    def bodies(time):
+        return [*FURNITURE, (5 + 2 * np.sin(time / 2), 2.9, np.cos(time / 2), 6)]
+
+    frames = reported(bodies, 30, LEARN)
+    assert len(frames[25].labels) > 1
+    assert {len(frame.labels) for frame in frames[200:]} == {1}
+    assert len(labels_of(frames[200:])) == 1
+
+
+@pytest.mark.parametrize(("values", "last"), [({}, [1]), ({"clutter.settle_time": 30.0}, [])])
+def test_someone_who_walked_there_may_stand_for_the_time_to_settle(reported, values, last):
+    frames = reported(lambda time: [(2 + min(time, 3), 0, time < 3, 6)], 70, LEARN | values, rate=5)
+    assert all(frame.labels.tolist() == [1] for frame in frames[5:160])
+    assert frames[-1].labels.tolist() == last
+
+
+def test_without_a_time_to_settle_or_without_doppler_what_stands_is_kept(reported):
+    for values in ({"clutter.settle_time": 0.0}, {"sensor.doppler_std": 0.0}):
+        assert len(reported(lambda time: FURNITURE, 20, LEARN | values, rate=5)[-1].labels) == 2
+
+
+def test_a_track_that_slips_from_a_person_to_an_echo_is_withdrawn(reported):
+    def bodies(time):
+        return [
+            pacing(time, 3, 0, 20),
+            pacing(time, 6, 4, 10 if time < 5 else 3 * (time % 1 < 0.2)),
+        ]
+
+    frames = reported(bodies, 15)
+    assert len(frames[49].labels) == 2
+    assert {len(frame.labels) for frame in frames[120:]} == {1}
+
+
+def test_someone_who_is_often_hidden_behind_another_is_no_echo(reported):
+    frames = reported(lambda t: [pacing(t, 3, 0, 20), (7, 0, 0, 6 * (t % 5 < 3.5))], 20)
+    assert all(frame.labels.tolist() == [1, 2] for frame in frames[50:])

@@ -9,6 +9,7 @@ from scipy.special import erfinv
 from lmb_sensor_control.arrays import FloatArray
 from lmb_sensor_control.models.geometry import along_and_across, range_and_bearing, wrap_angle
 from lmb_sensor_control.models.sensor_scan import SensorScan
+from lmb_sensor_control.tracking.extensions.doppler_check import DopplerCheck
 from lmb_sensor_control.tracking.step import Extension, Step
 
 _MEMORY = 3000
@@ -36,14 +37,16 @@ class ModelCheck(Extension):
     """Warns where a sensor's scans contradict its parameters. It never changes the tracks.
 
     `state` holds the evidence on each sensor. The sensors in `named` have parameters of their own.
+    `speed_std` is the spread of new targets' velocities.
     """
 
     named: set[str]
     learns_clutter: bool
+    speed_std: float
 
     def learn(self, step: Step) -> None:
         if step.raw.sensor_id not in self.state:
-            self.state[step.raw.sensor_id] = _Evidence()
+            self.state[step.raw.sensor_id] = _Evidence(self.speed_std)
         self.state[step.raw.sensor_id].add(step)
 
     def warnings(self) -> list[str]:
@@ -60,7 +63,8 @@ class ModelCheck(Extension):
 class _Evidence:
     """Fading sums of what one sensor's scans held, and of what the filter expected of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, speed_std: float) -> None:
+        self._doppler = DopplerCheck(speed_std)
         self._scans, self._ungraded, self._rangeless = 0, False, False
         self._sums = [0.0] * 7
         self._residuals = np.zeros((2, 3))
@@ -71,6 +75,7 @@ class _Evidence:
         Every detection that is not of a sure track or a new target counts as clutter. The filter's
         own verdict would not do: with too low a clutter rate, its tentative tracks explain all.
         """
+        self._doppler.add(step)
         scan, prior, posterior = step.scan, step.predicted, step.posterior
         self._scans, self._model = self._scans + 1, scan.sensor.parameters
         self._ungraded |= not (step.record.on_scale or self._model.score_knots)
@@ -83,7 +88,8 @@ class _Evidence:
         new = (posterior.tracks.existence > _SURE) & (existence[posterior.source] <= _SURE)
         strong, chances, risen = [int(np.count_nonzero(mask)) for mask in (scan.strong, sure, new)]
         false, outside = strong - hits - _HITS_TO_BE_SURE * risen, scan.outside
-        counts: list[Any] = [1, false, chances, expected, hits, strong + outside, outside]
+        inside = strong if scan.counts is None else scan.counts @ scan.strong
+        counts: list[Any] = [1, false, chances, expected, hits, inside + outside, outside]
         self._sums = [
             old * (1 - 1 / _MEMORY) + n for old, n in zip(self._sums, counts, strict=True)
         ]
@@ -96,7 +102,7 @@ class _Evidence:
     def warnings(self, group: str, learns_clutter: bool) -> list[str]:
         """A line for each contradiction. `group` is the name of the sensor's parameters."""
         scans, false, chances, expected, hits, usable, outside = self._sums
-        model, lines = self._model, []
+        model, lines = self._model, self._doppler.warnings(group)
         if self._ungraded:
             lines.append(
                 "the detections' scores are ignored, as some are not from 0 to 1; "

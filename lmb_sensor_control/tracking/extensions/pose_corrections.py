@@ -46,5 +46,9 @@ class PoseCorrections(Extension):
         last = tracks.attributes.last_position
         last = np.where(chosen[:, None], move_states(change, [0], last)[0], last)
         attributes = tracks.attributes._replace(last_position=last)
+        if np.count_nonzero(rest := attributes.rest_position):
+            known = (chosen & rest.any(axis=1))[:, None]
+            rest = np.where(known, move_states(change, [0], rest)[0], rest)
+            attributes = attributes._replace(rest_position=rest)
         densities = tracks.densities.moved(move, chosen)
         step.before = replace(tracks, densities=densities, attributes=attributes)
