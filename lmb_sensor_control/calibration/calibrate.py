@@ -49,6 +49,8 @@ _MIN_WALK_TIME = 10.0
 everyone stands would say that nobody outlives their first step."""
 _MAX_RANGE_NOISE = 1 / 8
 """A fit whose range noise is above this share of the range has matched clutter, and is dropped."""
+_MIN_CELL = 1e-3
+"""The smallest cell in metres that the learned maps take. Data without noise would give less."""
 _MIN_TRAFFIC = 20
 """Entries, and exits, from which it is worth learning where they happen."""
 
@@ -251,7 +253,8 @@ def _estimate(
     uneven = any(fit.uneven for fit in found.values())
     findings["clutter.learn"] = (uneven, "true if the false detections bunch together")
     if uneven:
-        findings["clutter.cell_size"] = (_rounded(5 * noise), "m; five times the noise")
+        cell = max(5 * noise, _MIN_CELL)
+        findings["clutter.cell_size"] = (_rounded(cell), "m; five times the noise")
         findings["clutter.burst_size"] = (_rounded(model.max_range / 4), "m; from the range")
         findings["clutter.burst_memory"] = (_rounded(4 * look), "s; four independent scans")
     fixed = all(np.ptp(other.poses[:, :2], axis=0).max() < noise for other in tables.values())
@@ -374,7 +377,10 @@ def _population(
             "m; ends the track of a target that has left the view",
         )
     if learn:
-        findings["birth.cell_size"] = (_rounded(max(2 * step, 5 * noise)), "m; two steps")
+        findings["birth.cell_size"] = (
+            _rounded(max(2 * step, 5 * noise, _MIN_CELL)),
+            "m; two steps",
+        )
     return findings
 
 

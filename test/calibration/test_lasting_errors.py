@@ -86,6 +86,12 @@ def test_a_constant_bias_is_no_correlation_and_lasting_clutter_alone_is():
     assert calibrate(both, truth)["sensor.correlation_time"][0] == pytest.approx(0.5, rel=0.3)
 
 
+def test_data_without_noise_gives_valid_parameters():
+    paths, detector = wandering(8) / 20, Detector(noise=0, false=3, lasting=0)
+    config = calibrated(paths, detector, 60, with_truth=True)
+    assert (config.clutter.learn, config.clutter.cell_size) == (True, 1e-3)
+
+
 def test_the_filter_gives_the_likelihood_of_the_gaussian_process():
     rng, (white, lasting, seconds, acceleration) = np.random.default_rng(0), (0.5, 1.5, 0.4, 0.3)
     times, stds = np.cumsum(rng.uniform(0.05, 0.3, 12)), rng.uniform(0.05, 0.2, 12)
