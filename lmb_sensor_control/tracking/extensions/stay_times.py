@@ -14,7 +14,7 @@ _STANDS, _GONE = 0.9, 0.02
 """A stay begins when a reported person stands with the first probability, and ends when it falls to
 the second. The wide gap keeps noise from being counted as departures."""
 
-_PRIOR_STAYS = 2.0
+_PRIOR_STAYS = 1.0
 """`motion.stay_time` counts as this many observed stays."""
 
 _MEMORY = 1800.0
