@@ -61,10 +61,10 @@ def outcome(estimates, truth):
 def doppler(arguments):
     config = lmb.load_config(ROOT / "config/examples/radar.yaml", SCENE)
     runs = [crossings(np.random.default_rng(seed), config.sensor) for seed in range(arguments.runs)]
-    in_the_open = {"sensor.echo_share": 0.0}
+    in_the_open = {"sensor.echo_share": 0.0, "sensor.correlation_time": 0.0}
     settings = {
-        "ignored, no echoes expected": in_the_open | {"sensor.doppler_std": 0},
-        "used, no echoes expected": in_the_open,
+        "ignored, no echoes or lasting errors expected": in_the_open | {"sensor.doppler_std": 0},
+        "used, no echoes or lasting errors expected": in_the_open,
         "used": {},
     }
     print("| Doppler | Seconds to confirm | Walkers who end with another label | OSPA |")

@@ -8,7 +8,7 @@
       max_range: 20.0
       group_distance: 0.5           # people nearer than this are one, unless their Doppler differs
       range_std: 0.12               # of a group's centre
-      lateral_std: 0.1
+      lateral_std: 0.08
       bearing_std: 0.02
       doppler_std: 0.3              # arms and legs swing
       # doppler_span: 2.35          # the radar's greatest speed, if people can be faster

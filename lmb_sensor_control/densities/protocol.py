@@ -53,7 +53,7 @@ class Densities(Protocol):
         """New densities of this kind, from Gaussians (n, d) and (n, d, d)."""
 
     def mixed(self: Self, weights: FloatArray, rng: np.random.Generator) -> Self:
-        """Each run of k new densities as one, by `weights` (n, k). Only bearings need this."""
+        """Each run of k new densities as one, by `weights` (n, k). For bearings and aliases."""
 
     def take(self: Self, indices: IntArray) -> Self:
         """The chosen tracks, in that order."""

@@ -147,3 +147,28 @@ def test_a_track_that_slips_from_a_person_to_an_echo_is_withdrawn(reported):
 def test_someone_who_is_often_hidden_behind_another_is_no_echo(reported):
     frames = reported(lambda t: [pacing(t, 3, 0, 20), (7, 0, 0, 6 * (t % 5 < 3.5))], 20)
     assert all(frame.labels.tolist() == [1, 2] for frame in frames[50:])
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"sensor.doppler_span": 1e-6},
+        {"sensor.doppler_span": 1.0, "sensor.model": "bearing"},
+        {"sensor.doppler_span": 1.0, "filter.type": "cbmember", "filter.particles": 50},
+        {"sensor.detection_probability": 1.0, "sensor.hidden_fraction": 0.0},
+    ],
+    ids=str,
+)
+@pytest.mark.filterwarnings("error")
+def test_odd_dopplers_and_stamps_leave_the_tracks_finite(repository, values):
+    config = lmb.load_config(repository / "config/examples/radar.yaml", LEARN | values)
+    rng, tracker = np.random.default_rng(0), lmb.Tracker(config)
+    for step in range(60):
+        seen = rng.normal([[3, 0], [3, 0], [6, 1]], 0.03)[: rng.choice([0, 1, 3, 3, 3])]
+        dopplers = rng.choice([0, 0, 0.5, -1, np.nan, np.inf, 1e300], len(seen))
+        tracker.update(lmb.Scan(step // 2 / 5 - 0.3 * (step % 7 == 0), seen, dopplers=dopplers))
+        tracks = tracker.belief().tracks
+        assert np.isfinite(
+            np.c_[tracks.existence, tracks.attributes.genuine, tracks.positions]
+        ).all()
+        assert all("nan" not in line and "e+" not in line for line in tracker.warnings())

@@ -98,7 +98,8 @@ class AlignmentCheck(Extension):
 
     def finish(self, step: Step) -> None:
         (steps, comparisons), name, time = self.state, step.raw.sensor_id, step.raw.time
-        if not (step.scan.sensor.measurement.ranged and len(step.scan.polar)):
+        only_sensor = not (step.record.index or steps)
+        if only_sensor or not (step.scan.sensor.measurement.ranged and len(step.scan.polar)):
             return
         steps[name] = step
         for other, earlier in steps.items():

@@ -4,9 +4,12 @@ The tracks would not do for this, as a wrong Doppler breaks them. Detections are
 scan by position alone, and a line through each chain's ranges gives its true range rate.
 """
 
+from collections import deque
+
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray
+from lmb_sensor_control.limits import MAX_COORDINATE
 from lmb_sensor_control.models.doppler import folded
 from lmb_sensor_control.tracking.step import Step
 
@@ -31,6 +34,10 @@ _FITS, _FAILS = 2.0, 3.0
 """A chain speaks for one reading if that is within the first number of standard deviations of its
 range rate, and the other reading is beyond the second."""
 
+_PEAK_SCANS, _PEAK_RANK = 2000, 3
+"""The radar's span is taken from the greatest Dopplers of the first number of scans. Of those, the
+one with the second number as its rank counts, so that a stray value does not."""
+
 _BEYOND_SPAN = 1.15
 """A Doppler of so many spans shows that the span is set too small. A little more than 1 is normal,
 since the speed of a return from above or below is scaled up to a horizontal one."""
@@ -46,7 +53,8 @@ class DopplerCheck:
         self._chains = np.zeros((0, 0, 4))
         # The range rate, its standard deviation and three Dopplers of each finished chain.
         self._samples = np.zeros((0, 5))
-        self._greatest, self._returns, self._beyond = 0.0, 0, 0
+        self._peaks = deque([0.0] * _PEAK_RANK, maxlen=_PEAK_SCANS)
+        self._returns, self._beyond = 0, 0
 
     def add(self, step: Step) -> None:
         """Extend the chains with a scan that has Doppler."""
@@ -56,8 +64,9 @@ class DopplerCheck:
         if not scan.sensor.measurement.ranged or (self._times and time <= self._times[-1]):
             return
         self._span, given = model.doppler_span, scan.speeds.given
-        sent = np.abs(step.raw.dopplers[np.isfinite(step.raw.dopplers)])
-        self._greatest = float(sent.max(initial=self._greatest))
+        sent = np.abs(step.raw.dopplers)
+        sent = sent[sent <= MAX_COORDINATE]
+        self._peaks.append(float(sent.max(initial=0.0)))
         self._returns += len(sent)
         self._beyond += int(np.count_nonzero(sent > _BEYOND_SPAN * self._span))
         seen = np.column_stack([scan.positions, scan.polar[:, 0], scan.dopplers])[given]
@@ -96,12 +105,12 @@ class DopplerCheck:
 
     def warnings(self, group: str) -> list[str]:
         """A line for each contradiction. `group` is the name of the sensor's parameters."""
-        span, lines = self._span, []
+        span, greatest, lines = self._span, sorted(self._peaks)[-_PEAK_RANK], []
         if span and self._beyond >= max(_LEAST_VOTES, 0.02 * self._returns):
             lines.append(
-                f"{group}.doppler_span is {span:g}, but Doppler reaches {self._greatest:.3g} m/s"
+                f"{group}.doppler_span is {span:g}, but Doppler reaches {greatest:.3g} m/s"
             )
-        sign, better_span = self._best_reading()
+        sign, better_span = self._best_reading(greatest)
         if sign < 0:
             lines.append(
                 "the Doppler's sign seems wrong: it must be positive while a range grows; negate "
@@ -114,10 +123,10 @@ class DopplerCheck:
             )
         return lines
 
-    def _best_reading(self) -> tuple[int, float]:
-        """The sign and the span that the chains speak for. A change must earn its place."""
+    def _best_reading(self, greatest: float) -> tuple[int, float]:
+        """The sign and the span that the chains speak for. The span is as set, or `greatest`."""
         best = 1, self._span
-        for other in ((-1, self._span), (1, self._greatest), (-1, self._greatest)):
+        for other in ((-1, self._span), (1, greatest), (-1, greatest)):
             old, new = self._errors(*best), self._errors(*other)
             votes = np.count_nonzero((new < _FITS) & (old > _FAILS))
             against = np.count_nonzero((old < _FITS) & (new > _FAILS))
