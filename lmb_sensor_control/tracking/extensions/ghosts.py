@@ -11,8 +11,15 @@ from lmb_sensor_control.tracking.evidence import tempered
 from lmb_sensor_control.tracking.factors import GHOST_DETECTION, NamedFactors
 from lmb_sensor_control.tracking.step import Extension, Step
 
-_PRIOR = 0.8
-"""The probability that a new track beside a confirmed one is its ghost."""
+_PRIOR, _PRIOR_TRACKS = 0.8, 5.0
+"""The probability that a new track beside a confirmed one is its ghost, until it is learned. It
+counts as so many tracks whose nature has become clear."""
+
+_MEMORY_TRACKS = 50.0
+"""The probability is learned from about this many of the latest such tracks."""
+
+_CLEAR = 0.05
+"""A track is in doubt above this probability of being a ghost. What is learned stays well above."""
 
 _CHANGE_TIME = 20.0
 """Seconds in which a track's probability of being a ghost returns to the prior, beside a target."""
@@ -22,7 +29,11 @@ _PARTING_TIME = 1.0
 
 
 class Ghosts(Extension):
-    """Estimates each track's probability of being a ghost, from how often it is detected."""
+    """Estimates each track's probability of being a ghost, from how often it is detected.
+
+    Where people walk in pairs, most tracks beside another are real, and should be reported soon. So
+    `state` holds each sensor's share of ghosts among such tracks, and the weight of that estimate.
+    """
 
     def weigh(self, step: Step) -> NamedFactors:
         return {"ghost": step.attributes.ghost} if step.scan.sensor.parameters.ghost_range else {}
@@ -37,14 +48,35 @@ class Ghosts(Extension):
         after = ghost * math.exp(-step.interval / _PARTING_TIME)
         if reach:
             unhidden = np.full(len(step.predicted), step.factors.unhidden)[step.posterior.source]
-            prior = _PRIOR + (ghost[: len(seen)] - _PRIOR) * math.exp(-step.interval / _CHANGE_TIME)
+            usual = self.state.get(step.record.index, (_PRIOR,))[0]
+            prior = usual + (ghost[: len(seen)] - usual) * math.exp(-step.interval / _CHANGE_TIME)
             either = unhidden + prior * (GHOST_DETECTION - unhidden)
             if_missed = (1 - GHOST_DETECTION * step.in_view) / (1 + 1e-9 - either * step.in_view)
             updated = prior * (seen * GHOST_DETECTION / either + (1 - seen) * if_missed)
             updated = tempered(prior, updated, step.scan.evidence)
             beside = _beside_a_target(step.tracks, reach)
-            after = np.where(beside, step.with_births(updated, _PRIOR), after)
+            after = np.where(beside, step.with_births(updated, usual), after)
         step.attributes = step.attributes._replace(ghost=after)
+
+    def finish(self, step: Step) -> None:
+        """A track that began beside a target proves real when it is confirmed. It counts as a ghost
+        for as long as it exists and is not, once in each `_CHANGE_TIME`, and once when it fades."""
+        before, after = step.predicted, step.updated
+        if not step.scan.sensor.parameters.ghost_range or not len(after):
+            return
+        source = step.posterior.source
+        doubted = (before.labels < 0) & (before.attributes.ghost > _CLEAR)
+        if not doubted.any():
+            return
+        later = np.zeros(len(before))
+        later[source] = after.existence[: len(source)]
+        real = np.count_nonzero(doubted[source] & after.attributes.confirmed[: len(source)])
+        likely = doubted & (before.existence > 0.5)
+        ghosts = float(np.where(later > 0.5, step.interval / _CHANGE_TIME, 1.0) @ likely)
+        share, weight = self.state.get(step.record.index, (_PRIOR, _PRIOR_TRACKS))
+        total = weight + real + ghosts
+        share = max((share * weight + ghosts) / total, 2 * _CLEAR)
+        self.state[step.record.index] = share, min(total, _MEMORY_TRACKS)
 
 
 def _beside_a_target(tracks: Tracks, reach: float) -> BoolArray:

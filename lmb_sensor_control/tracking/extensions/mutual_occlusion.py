@@ -11,6 +11,10 @@ from lmb_sensor_control.tracking.step import Extension, Step
 _LEAST_SHARE = 0.05
 """The share of pD that is left behind another target, as a part of a person often shows."""
 
+_SOLID_TIME = 1.0
+"""With modes, a track casts a shadow for this many seconds after its last detection. Otherwise the
+tracks of two people who have left could each explain why the other is not seen, for good."""
+
 
 class MutualOcclusion(Extension):
     """Lowers each track's pD by the probability that another target stands in front of it.
@@ -28,8 +32,11 @@ class MutualOcclusion(Extension):
         likeliest = np.arange(len(tracks)), now.weights.argmax(axis=1)
         means, covariances = now.means[likeliest], now.covariances[likeliest]
         variances = (covariances[:, 0, 0] + covariances[:, 1, 1]) / 2
-        clear = unhidden(step.scan.pose[:2], means[:, :2], variances, tracks.existence, radius)
-        if modes_of(tracks.densities) is not None:
+        has_modes, solid = modes_of(tracks.densities) is not None, tracks.existence
+        if has_modes:
+            solid = solid * (tracks.attributes.unseen_time < _SOLID_TIME)
+        clear = unhidden(step.scan.pose[:2], means[:, :2], variances, solid, radius)
+        if has_modes:
             if_missed = missed_existence(clear, step.scan.sensor.parameters.detection_probability)
             clear = np.where(tracks.attributes.unseen_time > 0, if_missed, clear)
         return {"unoccluded": np.maximum(clear, _LEAST_SHARE)}
