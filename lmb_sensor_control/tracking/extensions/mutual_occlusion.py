@@ -37,6 +37,7 @@ class MutualOcclusion(Extension):
             solid = solid * (tracks.attributes.unseen_time < _SOLID_TIME)
         clear = unhidden(step.scan.pose[:2], means[:, :2], variances, solid, radius)
         if has_modes:
-            if_missed = missed_existence(clear, step.scan.sensor.parameters.detection_probability)
+            detection = np.array(step.scan.sensor.parameters.detection_probability)
+            if_missed = missed_existence(clear, detection)
             clear = np.where(tracks.attributes.unseen_time > 0, if_missed, clear)
         return {"unoccluded": np.maximum(clear, _LEAST_SHARE)}
