@@ -5,7 +5,7 @@
     python -m benchmarks.laser following BAG --set detector.background=none
     python -m benchmarks.laser pasted BAG --legs FIXED_LASER.bag --set bag.topics=/right_scan
 
-`empty` counts labels. `following` scores a bag of leg_tracker_benchmarks, in which each scan is
+`empty` counts tracks. `following` scores a bag of leg_tracker_benchmarks, in which each scan is
 followed by its truth. `pasted` puts the legs of leg_tracker's demo into a bag that has no poses.
 """
 
@@ -85,6 +85,8 @@ def tally(sweeps, truth, tracks):
                 delays.setdefault(person, sweep.time - first[person])
                 del free[label]
     counts["false labels"] = sum(matches[label] < 3 for label in set().union(*tracks))
+    false = sum(matches[label] < 3 for found in tracks for label in found)
+    counts["false seconds"] = round(false * (sweeps[-1].time - sweeps[0].time) / len(sweeps))
     counts.update(people=len(first), found=len(delays))
     return counts, list(delays.values())
 
@@ -149,7 +151,8 @@ def main() -> None:
         estimates = list(track_scans(scans, config))
         count = len({label for estimate in estimates for label in estimate.labels})
         minutes = (estimates[-1].time - estimates[0].time) / 60
-        print(f"{path.name}: {count} labels in {minutes:.1f} min, {count / minutes:.1f} a minute")
+        seconds = 60 * minutes * np.mean([len(estimate.labels) for estimate in estimates])
+        print(f"{path.name}: {count} labels and {seconds:.1f} track-seconds in {minutes:.1f} min")
 
 
 if __name__ == "__main__":
