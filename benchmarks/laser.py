@@ -25,6 +25,7 @@ from lmb_sensor_control.perception.laser.sweep import Sweep
 from lmb_sensor_control.perception.messages import laser_of
 
 CONFIG = Path(__file__).parents[1] / "config" / "robot.yaml"
+CUTTING = Path(__file__).parents[1] / "test/release/56e0a7b/files/robot.yaml"
 GATE = 0.75
 TRUTH = "/ground_truth_people_tracks"
 
@@ -98,9 +99,12 @@ def show(name, counts, delays):
     print(f"{name}: recall {recall:.1%}, median delay {delay}, {dict(counts)}", flush=True)
 
 
-def people_of(path, config):
-    """The three people of the fixed laser's bag. Our own tracks say whose leg is whose."""
-    sweeps, paths = read(path, ())[0], defaultdict(dict)
+def people_of(path):
+    """The three people of the fixed laser's bag. Our own tracks say whose leg is whose.
+
+    Their settings are fixed, so that the settings under test do not change who is pasted where.
+    """
+    sweeps, paths, config = read(path, ())[0], defaultdict(dict), load_config(CUTTING)
     for number, found in enumerate(tracks_of(sweeps, config)):
         for label, place in found.items():
             paths[label][number] = place
@@ -110,7 +114,7 @@ def people_of(path, config):
 
 def pasted(path, legs, config, seeds):
     """Score each kind of person over some random placements."""
-    people, host = people_of(legs, config), read(path, config.bag.topics)[0]
+    people, host = people_of(legs), read(path, config.bag.topics)[0]
     for kind in ("walk", "stop", "stand"):
         total, delays = Counter(), []
         for seed in range(seeds):
