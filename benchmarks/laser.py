@@ -70,7 +70,10 @@ def tracks_of(sweeps, config):
 
 
 def tally(sweeps, truth, tracks):
-    """Counts as in CLEAR MOT, and each person's delay. A false label is matched under 3 times."""
+    """Counts as in CLEAR MOT, and each person's delay. A false label is matched under 3 times.
+
+    A person's first label is `inherited` if someone else has had it.
+    """
     counts, matches, last, first, delays = Counter(), Counter(), {}, {}, {}
     for sweep, people, found in zip(sweeps, truth, tracks, strict=True):
         free = dict(found)
@@ -81,6 +84,7 @@ def tally(sweeps, truth, tracks):
             if near:
                 _, label = min((abs(free[n] - place) - (n == last.get(person)), n) for n in near)
                 counts.update(matched=int(in_sight), switches=int(last.get(person, label) != label))
+                counts["inherited"] += int(person not in last and matches[label] > 0)
                 last[person] = label
                 matches[label] += 1
                 delays.setdefault(person, sweep.time - first[person])
