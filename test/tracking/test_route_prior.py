@@ -190,3 +190,25 @@ def test_the_density_stays_valid(unused, sequence, detection):
         assert np.bincount(densities.owner, densities.weights) == pytest.approx([1] * len(tracks))
         assert np.isfinite(np.linalg.cholesky(densities.moments()[1])).all()
         assert np.isfinite(found.states).all()
+
+
+@pytest.fixture
+def people_tracker(tracker):
+    tracker.reconfigure(WALKING.with_values({"motion.model": "pedestrian"}))
+    return tracker
+
+
+def test_a_pedestrian_takes_the_branch_that_is_not_seen_empty(people_tracker):
+    tracks = look(watch(people_tracker, (0, -4), (0, 1)), AWAY, 0, 6)
+    assert 0.25 < share(tracks, lambda x, y: x < -1) < 0.75
+    tracks = look(people_tracker, WEST, 6, 7)
+    assert share(tracks, lambda x, y: (x > 2) & (abs(y) < 1)) > 0.7
+    people_tracker.update(scan(7.2, (1.5, 0, 0), (4.4, 0)))
+    assert people_tracker.estimates().labels.tolist() == [1]
+
+
+def test_a_pedestrian_who_stands_follows_no_walk(people_tracker):
+    for time in np.arange(-10, 0.1, 0.2):
+        people_tracker.update(scan(time, NORTH, (0, -4)))
+    tracks = look(people_tracker, AWAY, 0, 12)
+    assert share(tracks, lambda x, y: np.hypot(x, y + 4) < 0.2) > 0.85

@@ -6,14 +6,17 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.arrays import TINY, FloatArray, IntArray
 from lmb_sensor_control.densities.gaussians import GaussianLikelihoods, GaussianMixtures
+from lmb_sensor_control.densities.modes import modes_of
 from lmb_sensor_control.errors import InputError
 from lmb_sensor_control.filters.tracks import Tracks
 from lmb_sensor_control.maps.occupancy import OccupancyMap
 from lmb_sensor_control.models.motion import MotionModel
+from lmb_sensor_control.models.motion.pedestrian import STEADY, TURNING
 from lmb_sensor_control.parameters.world import WalkingParameters
 from lmb_sensor_control.tracking.extensions.route_prior.library import WalkLibrary
+from lmb_sensor_control.tracking.reporting import standing_probability
 from lmb_sensor_control.tracking.step import Extension, Step
 
 logger = logging.getLogger(__name__)
@@ -33,6 +36,9 @@ _OFF_ROUTE = 0.1
 
 _DRIFT = 0.08
 """How fast a person strays from a walk, as a share of the usual speed."""
+
+_LEAST_WEIGHT = 1e-12
+"""A floor on the weight of a component that must keep its place in a mixture."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +72,7 @@ class RoutePrior(Extension):
 
     `state` holds the tracks that follow walks. The library of the `old` extension is kept if the
     map and the parameters allow. A map that gives no walks causes a warning and no error, because
-    it still serves for line of sight.
+    it still serves for line of sight. Someone whom the motion model takes to stand follows no walk.
     """
 
     def __init__(
@@ -108,9 +114,10 @@ class RoutePrior(Extension):
         parts = []
         if self.state is not None:
             old = self.state.take(np.flatnonzero(np.isin(self.state.rows, rows)))
-            columns = np.searchsorted(mixtures.owner, old.rows)[:, None] + np.arange(_WALKS + 1)
-            parts.append(replace(old, weights=mixtures.weights[columns]))
+            parts.append(replace(old, weights=_weights_if_missed(step, mixtures, old.rows)))
             rows = np.setdiff1d(rows, old.rows)[: _MOST_TRACKS - len(old.rows)]
+        if (standing := standing_probability(before.densities, self._motion)) is not None:
+            rows = rows[standing[rows] < 0.5]
         # At dt = 0 another sensor may yet see the track in this same instant.
         if len(rows) and dt > 0:
             parts.append(_start(walks, before, rows[:_MOST_TRACKS]))
@@ -125,6 +132,22 @@ class RoutePrior(Extension):
             lost, rows=rows, ages=lost.ages + dt, means=means, covariances=covariances
         )
         return _placed(walks, after, self.state)
+
+
+def _weights_if_missed(step: Step, missed: GaussianMixtures, rows: IntArray) -> FloatArray:
+    """The weights (rows, walks + 1) of the tracks `rows`, given that the scan `missed` them."""
+
+    def of(mixtures: object) -> FloatArray:
+        assert isinstance(mixtures, GaussianMixtures)
+        starts = np.searchsorted(mixtures.owner, rows)
+        return mixtures.weights[starts[:, None] + np.arange(_WALKS + 1)]
+
+    if missed.modes is None:
+        return of(missed)
+    # The prediction moved some weight to further components, in other modes. The walks have their
+    # own turns and pauses, so only what the miss did to each weight is kept.
+    weights = of(step.before.densities) * (of(missed) / (of(step.predicted.densities) + TINY))
+    return weights / (weights.sum(axis=1, keepdims=True) + TINY)
 
 
 def _start(walks: WalkLibrary, tracks: Tracks, rows: IntArray) -> _Lost:
@@ -153,7 +176,11 @@ def _placed(walks: WalkLibrary, tracks: Tracks, lost: _Lost) -> Tracks:
     means[:, -1], covariances[:, -1] = lost.means, lost.covariances
 
     weights = lost.weights * np.column_stack([inside, np.ones(count)])
-    weights[:, -1] = np.maximum(weights[:, -1], 1e-12)
+    weights[:, -1] = np.maximum(weights[:, -1], _LEAST_WEIGHT)
+    modes = None
+    if modes_of(tracks.densities) is not None:
+        modes = np.tile([STEADY] * _WALKS + [TURNING], count)
+        weights = np.maximum(weights, _LEAST_WEIGHT)
     staying = weights.sum(axis=1)
     existence = tracks.existence.copy()
     existence[lost.rows] *= np.minimum(staying, 1.0)
@@ -162,6 +189,7 @@ def _placed(walks: WalkLibrary, tracks: Tracks, lost: _Lost) -> Tracks:
         (weights / staying[:, None]).ravel(),
         means.reshape(-1, dimension),
         covariances.reshape(-1, dimension, dimension),
+        modes,
     )
     order = np.arange(len(tracks))
     order[lost.rows] = len(tracks) + np.arange(count)
