@@ -13,6 +13,11 @@ from lmb_sensor_control.models.motion import Forecast, motion_model
 from lmb_sensor_control.models.motion.switching import advance_by_mode, jacobian_by_mode
 from lmb_sensor_control.parameters.tracking import BirthTermParameters, MotionParameters
 
+_DOUBT_TIME = 0.4
+"""A mode without deaths would make a track so sure that no run of misses could end it. So no track
+is surer than a walker is to last until the next scan, or for this many seconds if that is sooner.
+Without the second bound, a pause in the scans would end the tracks of those who stand."""
+
 
 class Predictor:
     """Applies the motion model and the fixed birth terms to tracks."""
@@ -31,8 +36,8 @@ class Predictor:
         if dt <= 0:
             return tracks
         densities, survival = predicted(tracks.densities, self.motion, dt, rng)
-        # A mode without deaths would make a track so sure that no run of misses could end it.
-        existence = np.minimum(tracks.existence * survival, self.motion.survival(dt))
+        surest = self.motion.survival(min(dt, _DOUBT_TIME))
+        existence = np.minimum(tracks.existence * survival, surest)
         tracks = Tracks(tracks.labels, existence, densities, tracks.attributes)
         if self._terms:
             existence, means, covariances = fixed_births(self._terms, dt, self.motion)

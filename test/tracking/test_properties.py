@@ -1,6 +1,7 @@
 """What holds on any valid sequence of scans."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -24,8 +25,13 @@ parameters = st.fixed_dictionaries(
         "sensor.range_std": st.sampled_from([0.1, 1e-3, 5.0]),
         "sensor.hidden_fraction": st.sampled_from([0.0, 0.5]),
         "sensors.b.field_of_view": st.sampled_from([1.0, 6.28]),
-        "motion.model": st.sampled_from(["constant-velocity", "coordinated-turn"]),
-        "motion.survival_probability": st.sampled_from([0.99, 1.0]),
+        "motion.model": st.sampled_from(["constant-velocity", "coordinated-turn", "pedestrian"]),
+        "motion.survival_probability": st.sampled_from([0.99, 1.0, 1e-3]),
+        "motion.stay_time": st.sampled_from([120.0, 1.0, 1e6]),
+        "sensor.correlation_time": st.sampled_from([0.0, 0.2, 10.0]),
+        "sensor.range_outlier_probability": st.sampled_from([0.0, 0.5]),
+        "sensor.echo_share": st.sampled_from([0.0, 0.99]),
+        "filter.lost_std": st.sampled_from([0.0, 6.0]),
         "motion.velocity_decay": st.sampled_from([0.0, 1.0]),
         "birth_terms.door.probability": st.sampled_from([0.0, 0.1, 1.0]),
         "report.cutoff": st.sampled_from([0.0, 1e-300, 2.0]),
@@ -71,3 +77,30 @@ def test_the_order_of_detections_changes_nothing(sequence, values, seed):
         )
     for field in ("labels", "existence", "states", "covariances"):
         np.testing.assert_array_equal(*(getattr(t.estimates(), field) for t in (plain, shuffled)))
+
+
+@pytest.mark.parametrize("kind", ["lmb-gaussian", "lmb"])
+@pytest.mark.parametrize("period", [0.2, 5.0, 60.0])
+def test_the_rate_of_scans_that_look_elsewhere_hardly_changes_who_stands(kind, period):
+    values = {"motion.model": "pedestrian", "motion.survival_probability": 0.9}
+    tracker = Tracker(Config({**values, "sensor.field_of_view": 1.0, "filter.type": kind}))
+    for time in np.linspace(-10, 0, 51):
+        tracker.update(Scan(time, [[4.0, 0.0]]))
+    for time in np.arange(period, 60.1, period):
+        tracker.update(Scan(time, [], (0, 0, np.pi)))
+    estimates = tracker.estimates()
+    assert estimates.labels.tolist() == [1]
+    # At least those who never set off are still there.
+    assert 0.9 * np.exp(-60 / 120) < estimates.existence[0] < 0.9
+
+
+@pytest.mark.parametrize("kind", ["lmb-gaussian", "lmb"])
+def test_a_runner_who_cannot_have_lasted_a_gap_is_dropped(kind):
+    values = {"motion.model": "pedestrian", "motion.survival_probability": 1e-3}
+    tracker = Tracker(Config({**values, "birth.speed_std": 10, "filter.type": kind}))
+    for time in np.linspace(0, 1, 21):
+        tracker.update(Scan(time, [[2 + 15 * time, 0.0]]))
+    assert len(tracker.estimates().labels) == 1
+    with np.errstate(invalid="raise", divide="raise"):
+        tracker.update(Scan(3500.0, []))
+    assert len(tracker.belief().tracks) == 0

@@ -19,6 +19,9 @@ _LONGEST_STEP = 0.4
 _MOST_STEPS = 25
 """The steps that one prediction takes at most, which bounds its cost after a long gap."""
 
+_LEAST_SURVIVAL = 1e-10
+"""A floor on the survival of one step, so that no weight underflows to 0 within one prediction."""
+
 
 class SwitchingModel(MotionModel):
     """Several motion models over one state, and the probabilities of switching between them.
@@ -49,7 +52,7 @@ class SwitchingModel(MotionModel):
 
     def survivals(self, dt: float) -> FloatArray:
         """The probability (modes,) that a target in each mode lasts `dt` more seconds."""
-        return np.array([mode.survival(dt) for mode in self.modes])
+        return np.array([max(mode.survival(dt), _LEAST_SURVIVAL) for mode in self.modes])
 
     def steps(self, dt: float) -> list[float]:
         """The steps in which to predict over `dt` seconds."""
