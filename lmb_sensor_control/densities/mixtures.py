@@ -89,6 +89,13 @@ class Mixtures:
     def _moments(self) -> tuple[FloatArray, FloatArray]:
         return self.merged(self.owner, len(self))[1:]
 
+    @cached_property
+    def positions(self) -> FloatArray:
+        """Each track's mean position (tracks, 2), in a third of the time that `moments` takes."""
+        if len(self.owner) == len(self):
+            return self.means[:, :2]
+        return group_sum(self.owner, self.weights[:, None] * self.means[:, :2], len(self))
+
     def reduce(self: Self, most: int) -> Self:
         """At most `most` components per track and mode, with the mean and covariance of each kept.
 

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from lmb_sensor_control.arrays import FloatArray, IntArray
+from lmb_sensor_control.densities.mixtures import Mixtures
 from lmb_sensor_control.densities.protocol import Densities, Likelihoods
 from lmb_sensor_control.filters.attributes import TrackAttributes
 
@@ -41,6 +42,8 @@ class Tracks:
     @property
     def positions(self) -> FloatArray:
         """The mean positions, (tracks, 2)."""
+        if isinstance(self.densities, Mixtures):
+            return self.densities.positions
         return self.densities.moments()[0][:, :2]
 
     @property

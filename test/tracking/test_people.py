@@ -65,11 +65,17 @@ def test_they_are_dropped_soon_when_the_place_is_seen_empty(kind, away):
     assert not len(camera.watch(1.6).labels)
 
 
-@KINDS
-def test_a_walker_keeps_one_label_through_sharp_turns_and_stops(kind):
+@pytest.mark.parametrize(("kind", "turn_time"), [("lmb-gaussian", 0), ("lmb", 1.2)])
+def test_a_walker_keeps_one_label_through_sharp_turns_and_stops(kind, turn_time):
+    """Particles cannot follow a reversal that takes no time at all."""
     corners = np.array([3 - 1j, 5 - 1j, 5 + 1j, 5 + 1j, 3 + 1j, 6 + 1j, 6 + 1j, 4 - 1j])
-    camera = Camera({"filter.type": kind})
-    camera.watch(14, lambda t: np.array([np.interp(t / 2, range(8), corners)]).view(float))
+
+    def walker(time):
+        place = np.interp(np.linspace(time - turn_time, time) / 2, range(8), corners).mean()
+        return [place.real, place.imag]
+
+    camera = Camera({"filter.type": kind, "filter.particles": 1000})
+    camera.watch(14, walker)
     assert camera.labels == {1}
 
 

@@ -27,6 +27,9 @@ _CHANGE_TIME = 20.0
 _PARTING_TIME = 1.0
 """Seconds in which that probability falls towards 0, once no target is within `ghost_range`."""
 
+_FEW_TRACKS = 50
+"""Up to this many tracks, comparing all pairs is faster than building a tree."""
+
 
 class Ghosts(Extension):
     """Estimates each track's probability of being a ghost, from how often it is detected.
@@ -81,8 +84,14 @@ class Ghosts(Extension):
 
 def _beside_a_target(tracks: Tracks, reach: float) -> BoolArray:
     """Which tracks are within `reach` of a confirmed one that is no likelier to be a ghost."""
-    pairs = cKDTree(tracks.positions).query_pairs(reach, output_type="ndarray")
-    track, host = np.concatenate([pairs, pairs[:, ::-1]]).T
+    if len(tracks) <= _FEW_TRACKS:
+        places = tracks.positions @ [1, 1j]
+        near = np.abs(places[:, None] - places) <= reach
+        np.fill_diagonal(near, False)
+        track, host = near.nonzero()
+    else:
+        pairs = cKDTree(tracks.positions).query_pairs(reach, output_type="ndarray")
+        track, host = np.concatenate([pairs, pairs[:, ::-1]]).T
     ghost = tracks.attributes.ghost
     hosted = tracks.attributes.confirmed[host] & (ghost[host] <= ghost[track])
     return np.bincount(track[hosted], minlength=len(tracks)) > 0
