@@ -8,6 +8,7 @@ Start reading at `detector.LaserDetector`, which takes each scan through these s
 3. `background` tells static structure from the rest, by comparison with earlier scans.
 4. `candidates` groups the rest into possible people, with the clustering of `bodies`.
 5. `scoring` rates each of them, mostly by the evidence of `motion_evidence` that it moves.
+   `standing` remembers where those who walked have stopped.
 
 `bank` keeps one detector for each laser. `grid` is no part of the detector: it builds an obstacle
 grid for a planner that has no map.

@@ -18,6 +18,7 @@ from lmb_sensor_control.perception.laser.motion_evidence import BodyHistory
 from lmb_sensor_control.perception.laser.odometry import LaserOdometry, SweepPoses
 from lmb_sensor_control.perception.laser.scan_matching import ComplexArray, as_pairs
 from lmb_sensor_control.perception.laser.scoring import log_odds
+from lmb_sensor_control.perception.laser.standing import StandingPlaces
 from lmb_sensor_control.perception.laser.sweep import Sweep
 
 _MAX_TIME_REVERSAL = 1.0
@@ -32,6 +33,9 @@ is lower, furniture that once scored well by chance is reported for that long.""
 _STANDING_SCORE = 0.6
 """The least score of a body that is known to have walked. It is above `_TARGET_SCORE`, so that a
 person who stops does not join the background."""
+_STANDING_STILLNESS = 0.9
+"""The share of the last sweeps in which such a body must have kept its place for the place to be
+remembered. If it is lower, places that a slow walker only passed are remembered too."""
 _TARGET_SCORE = 0.5
 """Score from which a body is kept out of the background and of scan matching: even odds."""
 _MIN_SCORE = 0.005
@@ -87,6 +91,7 @@ class LaserDetector:
         self._odometry = LaserOdometry()
         self._background = Background(self._parameters.wall_margin)
         self._history = BodyHistory()
+        self._standing = StandingPlaces()
         self._time: float | None = None
 
     def reconfigure(self, parameters: DetectorParameters) -> None:
@@ -164,6 +169,8 @@ class LaserDetector:
         # `walked` is the time at which each body last walked, or -inf. It keeps the score of a
         # person who has stopped high until `settle_time` has passed.
         walked = evidence.last_walked(static_votes > _STATIC_VOTES, odds > 0)
+        since = time - parameters.settle_time
+        walked = np.maximum(walked, self._standing.last_walked(background, bodies, since))
         walked[time - walked > parameters.settle_time] = -np.inf
         person = (walked > -np.inf) & (np.abs(deskewed.from_world(bodies.centres)) > _ROBOT_RADIUS)
         needed = np.interp(bodies.widths, _ROBOT_PART_WIDTHS, _ROBOT_PART_SHARES)
@@ -180,6 +187,7 @@ class LaserDetector:
             self._history.store(
                 slot, bodies, bodies.support * ~robot_part, evidence.stillness, velocities, walked
             )
+            self._standing.store(bodies, walked, evidence.stillness > _STANDING_STILLNESS)
 
         if parameters.background == "none":
             lasting = bodies.support * evidence.persistence(_PERSISTENCE_TIME)

@@ -159,3 +159,24 @@ def test_with_a_map_a_standing_person_is_found_in_the_first_sweep(room):
     np.testing.assert_allclose(to_positions(pose, scan.detections), [[3, 1]], atol=0.04)
     with pytest.raises(InputError, match="there is no map"):
         LaserDetector(config.detector).detect(sweep, pose)
+
+
+def looking_away(time):
+    return 0, 0, np.interp(time, [8, 10, 58, 60], [0, np.pi, np.pi, 0])
+
+
+@pytest.mark.parametrize(("settle_time", "share"), [(90, 1), (30, 0)])
+def test_a_pause_goes_on_while_the_laser_looks_away(room, settle_time, share):
+    room.beams, room.view, room.period = 360, np.pi, 0.25
+    walker = waypoints((1, 2, -3), (4, 2, 0))
+    seen = room.watch(65, [walker], looking_away, settle_time=settle_time)
+    assert found_share(seen, walker, 60, 65) == share
+    assert false_count(seen, walker) == 0
+
+
+def test_what_is_put_where_someone_was_seen_to_leave_is_no_person(room):
+    room.beams, room.view, room.period = 360, np.pi, 0.25
+    walker = waypoints((1, 2, -3), (3, 2, 0), (6, 2, 0), (8, 2, -3))
+    seen = room.watch(63, [lambda time: walker(time) if time < 20 else (2, 0)], looking_away)
+    assert found_share(seen, walker, 3, 6) == 1
+    assert not any(len(found) for time, found in seen if time > 58)
