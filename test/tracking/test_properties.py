@@ -104,3 +104,13 @@ def test_a_runner_who_cannot_have_lasted_a_gap_is_dropped(kind):
     with np.errstate(invalid="raise", divide="raise"):
         tracker.update(Scan(3500.0, []))
     assert len(tracker.belief().tracks) == 0
+
+
+@pytest.mark.parametrize("model", ["constant-velocity", "coordinated-turn", "pedestrian"])
+def test_a_late_scan_of_somewhere_else_changes_nothing(model):
+    tracker = Tracker(Config({"motion.model": model}))
+    for time in np.linspace(-5, 0, 26):
+        tracker.update(Scan(time, [[4.0, 0.0]]))
+    before = tracker.estimates()
+    assert tracker.update(Scan(-0.4, [], (100, 0, 0), "far"))
+    np.testing.assert_allclose(tracker.estimates().covariances, before.covariances, atol=1e-5)

@@ -62,6 +62,13 @@ class Standing(MotionModel):
         return 1.0
 
 
+class _Frozen(Standing):
+    """Someone who stands, with their sway held as it is: it fades too fast to be run backwards."""
+
+    def jacobian(self, states: FloatArray, dt: float) -> FloatArray:
+        return np.eye(self.dimension)
+
+
 class Pedestrian(ConstantVelocity, SwitchingModel):
     """Three modes over x, y, vx and vy.
 
@@ -77,6 +84,10 @@ class Pedestrian(ConstantVelocity, SwitchingModel):
         own = self.parameters
         steady = replace(own, acceleration_std=own.steady_acceleration_std)
         return Standing(own), ConstantVelocity(steady), ConstantVelocity(own)
+
+    @cached_property
+    def reversible_modes(self) -> Sequence[MotionModel]:
+        return _Frozen(self.parameters), *self.modes[STEADY:]
 
     def switching(
         self, modes: IntArray, means: FloatArray, variances: FloatArray, dt: float

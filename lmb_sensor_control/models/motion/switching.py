@@ -36,6 +36,11 @@ class SwitchingModel(MotionModel):
         """The model of each mode, which also gives the survival in that mode."""
 
     @property
+    def reversible_modes(self) -> Sequence[MotionModel]:
+        """The models that move each mode without noise: a step back undoes a step forwards."""
+        return self.modes
+
+    @property
     @abstractmethod
     def birth_weights(self) -> FloatArray:
         """The probability (modes,) that a new target is in each mode."""
@@ -66,7 +71,8 @@ def advance_by_mode(
     """`states` (..., d) after `dt` seconds without noise, each in its own mode of `modes` (...)."""
     if modes is None or not isinstance(motion, SwitchingModel):
         return motion.advance(states, dt)
-    return np.choose(modes[..., None], [mode.advance(states, dt) for mode in motion.modes])
+    moved = [mode.advance(states, dt) for mode in motion.reversible_modes]
+    return np.choose(modes[..., None], moved)
 
 
 def jacobian_by_mode(
@@ -75,4 +81,5 @@ def jacobian_by_mode(
     """The derivative of `advance_by_mode`: (..., d, d), or (d, d) if it is the same for all."""
     if modes is None or not isinstance(motion, SwitchingModel):
         return motion.jacobian(states, dt)
-    return np.choose(modes[..., None, None], [mode.jacobian(states, dt) for mode in motion.modes])
+    jacobians = [mode.jacobian(states, dt) for mode in motion.reversible_modes]
+    return np.choose(modes[..., None, None], jacobians)
