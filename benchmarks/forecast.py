@@ -24,7 +24,7 @@ from lmb_sensor_control.parameters.tracking import MotionParameters
 
 PERIOD, NOISE, HORIZONS = 0.2, 0.1, (1, 3, 5)
 CONSTANTS = ("TURNING_RATE", "STRAIGHTEN_RATE", "STOP_RATE", "SLOW_SPEED", "DRIFT")
-PARAMETERS = ("acceleration_std", "steady_acceleration_std", "stay_time")
+PARAMETERS = ("steady_acceleration_std", "stay_time")
 
 
 def walks(path):
@@ -108,8 +108,12 @@ def log_likelihood(motion, detections):
     return np.mean([np.concatenate(values).mean() for values in scores.values()])
 
 
-def fit(paths, rng, length=80):
-    """The constants and parameters of most likelihood. Long walks are cut to `length` steps."""
+def fit(paths, turning, rng, length=80):
+    """The constants and parameters of most likelihood. Long walks are cut to `length` steps.
+
+    The noise while `turning` is given, as these recordings have none of the sharp turns that it is
+    there for.
+    """
     pieces = [p[at : at + length] for p in paths for at in range(0, len(p) - 15, length)]
     padded = [np.pad(p, ((0, length - len(p)), (0, 0)), constant_values=np.nan) for p in pieces]
     detections = np.stack(padded, axis=1) + rng.normal(0, NOISE, (length, len(pieces), 2))
@@ -117,10 +121,11 @@ def fit(paths, rng, length=80):
     def cost(logs):
         vars(pedestrian).update(zip(CONSTANTS, np.exp(logs), strict=False))
         given = dict(zip(PARAMETERS, np.exp(logs[len(CONSTANTS) :]), strict=True))
-        motion = pedestrian.Pedestrian(MotionParameters(**given, survival_probability=1))
+        fixed = {"acceleration_std": turning, "survival_probability": 1}
+        motion = pedestrian.Pedestrian(MotionParameters(**given, **fixed))
         return -log_likelihood(motion, detections)
 
-    start = np.log([*(getattr(pedestrian, name) for name in CONSTANTS), 0.8, 0.14, 60])
+    start = np.log([*(getattr(pedestrian, name) for name in CONSTANTS), 0.12, 60])
     bounds = [(value - 3, value + 3) for value in start]
     best = minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-4})
     values = dict(zip((*CONSTANTS, *PARAMETERS), np.exp(best.x).round(4).tolist(), strict=True))
@@ -135,12 +140,13 @@ def main() -> None:
     parser.add_argument("--config", default="config/robot.yaml")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
     options, rng = parser.parse_args(), np.random.default_rng(0)
-    if options.what == "fit":
-        values, before, after = fit([p for file in options.truth for p in walks(file)], rng)
-        print(f"{values}\nmean log density {before:.3f} at the start, {after:.3f} at the end")
-        return
     values = {name: yaml.safe_load(text) for name, text in (s.split("=") for s in options.set)}
     config = lmb.load_config(options.config, values)
+    if options.what == "fit":
+        paths = [path for file in options.truth for path in walks(file)]
+        values, before, after = fit(paths, config.motion.acceleration_std, rng)
+        print(f"{values}\nmean log density {before:.3f} at the start, {after:.3f} at the end")
+        return
     for file in options.truth:
         for ahead, cases, inside, radius, error in coverage(walks(file), config, rng):
             print(

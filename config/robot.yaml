@@ -62,8 +62,8 @@
 
     motion:
       model: pedestrian       # people stand, walk steadily or turn
-      acceleration_std: 0.7   # while they turn; raise it if tracks break in turns
-      survival_probability: 0.9   # per second of walking: how fast an unseen walker's track fades
+      acceleration_std: 1.2   # while they turn; raise it if tracks break in turns
+      survival_probability: 0.88  # per second of walking: how fast an unseen walker's track fades
 
     birth:
       rate: 0.1               # new people in view per second

@@ -20,8 +20,8 @@
       correlation_time: 0.2  # faster scans repeat their errors, and count for less each
     motion:
       model: pedestrian  # people stand, walk steadily or turn
-      acceleration_std: 0.7  # while they turn
-      survival_probability: 0.91  # per second of walking
+      acceleration_std: 1.2  # while they turn
+      survival_probability: 0.88  # per second of walking
     birth:
       rate: 0.1
       speed_std: 1.0

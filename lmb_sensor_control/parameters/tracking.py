@@ -327,7 +327,7 @@ class MotionParameters:
         above=0,
     )
     steady_acceleration_std: float = parameter(
-        0.12,
+        0.11,
         "m/s²",
         "The same for a `pedestrian` who walks steadily. Raise it where people seldom keep a "
         "straight course; unseen tracks then widen sooner.",
@@ -645,8 +645,8 @@ class FilterParameters:
         0.0,
         "m",
         "A track is dropped when its position uncertainty, √(σx² + σy²), exceeds this, so that no "
-        "other target takes its label. Raise it to keep unseen tracks for longer. With 0, there is "
-        "no limit.",
+        "other target takes its label. With `pedestrian`, each mode is judged by itself. Raise it "
+        "to keep unseen tracks for longer. With 0, there is no limit.",
         at_least=0,
     )
     max_tracks: int = parameter(
@@ -702,7 +702,8 @@ class ReportParameters:
         0.0,
         "m",
         "A track whose position uncertainty, √(σx² + σy²), exceeds this is kept but not reported. "
-        "Raise it to go on reporting unseen tracks for longer. With 0, there is no limit.",
+        "With `pedestrian`, the modes within it must be the likelier ones. Raise it to go on "
+        "reporting unseen tracks for longer. With 0, there is no limit.",
         at_least=0,
     )
     cutoff: float = parameter(

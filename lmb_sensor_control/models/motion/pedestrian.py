@@ -1,7 +1,7 @@
 """How people move: they stand, walk steadily or turn, and switch between these at random.
 
-The constants are maximum-likelihood estimates of how real walkers move over the next seconds.
-`python -m benchmarks.forecast fit` repeats the estimate.
+The constants start from a maximum-likelihood fit to real walkers, which `benchmarks/forecast.py`
+repeats. The fit hardly depends on how STOP_RATE and SLOW_SPEED trade against each other.
 """
 
 import math
@@ -19,10 +19,11 @@ from lmb_sensor_control.models.motion.switching import SwitchingModel
 MODES = ("standing", "steady", "turning")
 STANDING, STEADY, TURNING = range(len(MODES))
 
-TURNING_RATE = 0.06
-"""How often, per second, a steady walker begins to turn, slow down or speed up."""
+TURNING_RATE = 0.05
+"""How often, per second, a steady walker begins to turn, slow down or speed up. The fit, on
+people who cross a street, gives 0.02. People indoors turn more often."""
 
-STRAIGHTEN_RATE = 0.9
+STRAIGHTEN_RATE = 2.0
 """How often, per second, a turning walker settles on a new course."""
 
 STOP_RATE = 0.6
@@ -31,7 +32,7 @@ STOP_RATE = 0.6
 SLOW_SPEED = 0.28
 """The speed in m/s that counts as near zero: the width of a Gaussian window on the velocity."""
 
-DRIFT = 0.0004
+DRIFT = 0.0003
 """How fast someone who stands shifts their place: the growth of the variance per axis, in m²/s."""
 
 _SWAY_SPEED, _SWAY_TIME = 0.2, 0.1
@@ -39,7 +40,7 @@ _SWAY_SPEED, _SWAY_TIME = 0.2, 0.1
 It is what Doppler measures of them, and the velocity with which they set off."""
 
 _BIRTH_WEIGHTS = np.array([0.3, 0.5, 0.2])
-"""The share of people in each mode when they are first seen."""
+"""The share of people in each mode when they are first seen. The next scans soon overrule it."""
 
 
 class Standing(MotionModel):
