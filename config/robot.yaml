@@ -62,7 +62,7 @@
 
     motion:
       model: pedestrian       # people stand, walk steadily or turn
-      acceleration_std: 1.2   # while they turn; raise it if tracks break in turns
+      acceleration_std: 1.1   # while they turn; raise it if tracks break in turns
       survival_probability: 0.88  # per second of walking: how fast an unseen walker's track fades
 
     birth:

@@ -12,7 +12,7 @@
       lateral_std: 0.1
       bearing_std: 0.003
       max_range: 30.0
-      detection_probability: 0.95
+      detection_probability: 0.9
       # People hide each other for a moment.
       hidden_fraction: 0.1
       hidden_time: 0.5
@@ -20,7 +20,7 @@
       correlation_time: 0.2  # faster scans repeat their errors, and count for less each
     motion:
       model: pedestrian  # people stand, walk steadily or turn
-      acceleration_std: 1.2  # while they turn
+      acceleration_std: 1.4  # while they turn
       survival_probability: 0.88  # per second of walking
     birth:
       rate: 0.1

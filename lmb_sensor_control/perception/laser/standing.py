@@ -9,6 +9,9 @@ from lmb_sensor_control.perception.laser.candidates import SAMPLES, Candidates
 _SAME_PLACE = 0.2
 """Metres within which a body is the person who stood there. It must cover the shift of the centre
 when only one leg is in sight. If it is larger, furniture beside the place is taken for them."""
+_LEG_WIDTH = 0.1
+"""Metres. A body that is narrower than this, and under half as wide as the person was, is not them.
+Otherwise the leg of a table near their place is taken for them once they have gone."""
 _EMPTY_SHARE = 0.5
 """A person has left once beams pass through at least this share of their outline."""
 _MAX_PLACES = 100
@@ -38,6 +41,8 @@ class StandingPlaces:
             self._places = places
             return np.full(len(bodies), -np.inf)
         distances = np.abs(bodies.centres[:, None] - places["centre"])
+        widths = np.abs(places["outline"][:, -1] - places["outline"][:, 0])
+        distances[bodies.widths[:, None] < np.minimum(widths / 2, _LEG_WIDTH)] = np.inf
         same = (distances < _SAME_PLACE) & (distances == distances.min(axis=0, initial=np.inf))
         passed = background.present_votes(places["outline"].ravel()).passed.reshape(-1, SAMPLES)
         self._places = places[same.any(axis=0) | (passed.mean(axis=1) < _EMPTY_SHARE)]
