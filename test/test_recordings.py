@@ -16,7 +16,7 @@ def scores(folder, config_file):
     ("folder", "published"),
     [
         ("config/examples/harbour", 15.6),
-        ("config/examples/robot_team", 0.507),
+        ("config/examples/robot_team", 0.51),
         ("config/examples/crowd", 0.153),
         ("benchmarks/field5", 9.18),
         ("benchmarks/field50", 17.3),
@@ -27,7 +27,7 @@ def test_mean_ospa(recordings, repository, folder, published):
     files = sorted((recordings / folder.split("/")[-1]).rglob("detections.csv"))
     found = np.mean([scores(f.parent, repository / f"{folder}.yaml").mean_ospa for f in files])
     assert found == pytest.approx(published, rel=0.1)
-    assert f"**{published}**" in (repository / "docs/benchmarks.md").read_text(encoding="utf-8")
+    assert f"**{published:#.3g}**" in (repository / "docs/benchmarks.md").read_text(encoding="utf-8")
 
 
 def test_both_boats_are_followed(recordings, repository):

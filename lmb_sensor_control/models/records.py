@@ -169,6 +169,7 @@ class Estimates:
 
     `unseen_time` (tracks,) is the seconds since each track was last detected. `standing` (tracks,)
     is the probability that each target stands, and is None unless the motion model has that mode.
+    It is NaN with a user's own density, which keeps no modes.
     """
 
     time: float
