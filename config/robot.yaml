@@ -44,7 +44,7 @@
       range_std: 0.1
       lateral_std: 0.1
       bearing_std: 0.005
-      range_outlier_probability: 0.005   # a range may briefly be that of the wall behind
+      range_outlier_probability: 0.02    # a range may briefly be that of the wall behind
       class_confusion_probability: 0.05  # a camera may briefly give a person another class
       detection_probability: 0.9
       clutter_rate: 1.0       # false detections in a scan; raise it against ghost tracks

@@ -27,7 +27,9 @@ def test_mean_ospa(recordings, repository, folder, published):
     files = sorted((recordings / folder.split("/")[-1]).rglob("detections.csv"))
     found = np.mean([scores(f.parent, repository / f"{folder}.yaml").mean_ospa for f in files])
     assert found == pytest.approx(published, rel=0.1)
-    assert f"**{published:#.3g}**" in (repository / "docs/benchmarks.md").read_text(encoding="utf-8")
+    assert f"**{published:#.3g}**" in (repository / "docs/benchmarks.md").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_both_boats_are_followed(recordings, repository):

@@ -59,29 +59,7 @@ class TrackAttributes(NamedTuple):
     @classmethod
     def blank(cls, count: int) -> "TrackAttributes":
         """The attributes of `count` new tracks: all 0, False or "", with no sensor columns yet."""
-        zeros, whole, places = np.zeros(count), np.zeros(count, np.int64), np.zeros((count, 2))
-        return cls(
-            unseen_time=zeros,
-            confirmed=np.zeros(count, bool),
-            class_name=np.full(count, "", object),
-            class_evidence=np.zeros((count, 0)),
-            class_run=zeros,
-            ghost=zeros,
-            echo_prior=zeros,
-            echo_by_misses=zeros,
-            echo_by_counts=zeros,
-            lookalike=zeros,
-            score_log_odds=zeros,
-            score_count=zeros,
-            first_position=places,
-            last_position=places,
-            rest_position=places,
-            time_to_settle=zeros,
-            last_sensor=whole,
-            unhidden_excess=np.zeros((count, 0)),
-            detection_number=np.zeros((count, 0), np.int64),
-            history_key=whole,
-        )
+        return _blank(count)
 
     @property
     def echo(self) -> FloatArray:
@@ -92,26 +70,65 @@ class TrackAttributes(NamedTuple):
     @property
     def genuine(self) -> FloatArray:
         """The probability that each track, if it exists, is no ghost, echo or lookalike."""
+        if self.echo_prior is _blank(len(self.ghost)).echo_prior:
+            return (1 - self.ghost) * (1 - self.lookalike)
         return (1 - self.ghost) * (1 - self.lookalike) * (1 - self.echo)
 
     def take(self, rows: IntArray) -> "TrackAttributes":
         """The attributes of the tracks `rows`, in that order."""
-        return TrackAttributes._make([values.take(rows, 0) for values in self])
+        fields = zip(self, _blank(len(self.ghost)), _blank(len(rows)), strict=True)
+        return TrackAttributes._make(
+            [new if own is old else own.take(rows, 0) for own, old, new in fields]
+        )
 
     def with_births(self, count: int) -> "TrackAttributes":
         """These attributes, followed by those of `count` new tracks."""
-        tables = self.unhidden_excess, self.detection_number, self.class_evidence
-        new = _blank(count, *[table.shape[1] for table in tables])
-        return TrackAttributes._make(map(np.concatenate, zip(self, new, strict=True)))
+        before, grown = len(self.ghost), []
+        for own, old, new in zip(self, _blank(before), _blank(before + count), strict=True):
+            if own is old:
+                grown.append(new)
+            else:
+                added = (
+                    new[before:] if own.ndim == 1 else np.zeros((count, own.shape[1]), own.dtype)
+                )
+                grown.append(np.concatenate((own, added)))
+        return TrackAttributes._make(grown)
 
 
-@functools.lru_cache(maxsize=64)
-def _blank(count: int, hidden_columns: int, number_columns: int, classes: int) -> TrackAttributes:
-    """The attributes of new tracks, with tables as wide as those that they are to join."""
-    return TrackAttributes.blank(count)._replace(
-        unhidden_excess=np.zeros((count, hidden_columns)),
-        detection_number=np.zeros((count, number_columns), np.int64),
-        class_evidence=np.zeros((count, classes)),
+@functools.lru_cache(maxsize=1024)
+def _blank(count: int) -> TrackAttributes:
+    """The attributes of `count` new tracks, as read-only views that take no memory.
+
+    Most fields are of extensions that are not in use, and so stay these very arrays. They are
+    recognised by that, and cost no time when tracks are dropped or added.
+    """
+
+    def filled(value: object, kind: type, *columns: int) -> np.ndarray:
+        return np.broadcast_to(np.array(value, kind), (count, *columns))
+
+    zeros, whole, places = filled(0, float), filled(0, np.int64), filled(0, float, 2)
+    table = filled(0, float, 0)
+    return TrackAttributes(
+        unseen_time=zeros,
+        confirmed=filled(False, bool),
+        class_name=filled("", object),
+        class_evidence=table,
+        class_run=zeros,
+        ghost=zeros,
+        echo_prior=zeros,
+        echo_by_misses=zeros,
+        echo_by_counts=zeros,
+        lookalike=zeros,
+        score_log_odds=zeros,
+        score_count=zeros,
+        first_position=places,
+        last_position=places,
+        rest_position=places,
+        time_to_settle=zeros,
+        last_sensor=whole,
+        unhidden_excess=table,
+        detection_number=filled(0, np.int64, 0),
+        history_key=whole,
     )
 
 

@@ -58,6 +58,8 @@ def confirmed(tracks: Tracks, report: ReportParameters) -> BoolArray:
 def _placed_within(densities: Densities, std: float) -> BoolArray:
     """Which tracks are more likely than not in a mode with σx² + σy² of at most `std`²."""
     weights, spreads = mode_spreads(densities)
+    if weights.shape[1] == 1:
+        return spreads[:, 0] <= std**2
     return (weights * (spreads <= std**2)).sum(axis=1) > 0.5
 
 

@@ -5,7 +5,12 @@ import pytest
 
 from lmb_sensor_control import RangeBearing, Scan, Tracker, load_config, track_scans
 
-CAMERA = {"sensor.field_of_view": 1.2, "sensor.range_std": 0.15, "filter.particles": 2000}
+CAMERA = {
+    "sensor.range_outlier_probability": 0.05,
+    "sensor.field_of_view": 1.2,
+    "sensor.range_std": 0.15,
+    "filter.particles": 2000,
+}
 OFF = {"sensor.range_outlier_probability": 0}
 PARTICLES = {"filter.type": "lmb"}
 

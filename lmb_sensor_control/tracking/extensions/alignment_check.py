@@ -18,6 +18,9 @@ _PERIOD, _LATER_PERIOD = 0.3, 3.0
 """The least seconds between two comparisons of a pair of sensors: at first, and to cost little once
 there are twice as many paired detections as a warning needs."""
 
+_IDLE_TIME = 1.5
+"""Seconds that are added after a comparison in which the sensors saw no target in common."""
+
 _MOST_GAP = 0.5
 """Two scans are compared if they are at most this many seconds apart."""
 
@@ -112,6 +115,8 @@ class AlignmentCheck(Extension):
                     if pairs := _paired(_look(steps[first]), _look(steps[second])):
                         comparison.pairs.extend(pairs)
                         comparison.warning = None
+                    else:
+                        comparison.time += _IDLE_TIME
 
     def warnings(self) -> list[str]:
         """A line for each pair of sensors that disagree."""
