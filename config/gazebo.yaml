@@ -15,8 +15,17 @@
       # Telling the planner that near is better keeps the walkers away from the edge of the view.
       falloff_range: 3.2
       falloff_rate: 0.2
+      correlation_time: 0.0  # a simulated laser makes new errors in each scan
+    # These cylinders never stand, and the planner keeps up with them better under one motion model.
     motion:
+      model: constant-velocity
       acceleration_std: 0.4
+      survival_probability: 0.95
+    filter:
+      lost_std: 0.0
+    report:
+      cutoff: 0.0
+      max_position_std: 0.8
     planner:
       period: 0.5
     platform:

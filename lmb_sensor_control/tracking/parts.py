@@ -96,7 +96,6 @@ def extensions_of(
         parts += [StayTimes(config.motion.stay_time), LabelPassing()]
     if people or config.birth.learn:
         parts.append(LastPositions())
-    sensors = config.sensor, *config.sensors.values()
     if any(sensor.class_confusion_probability for sensor in sensors):
         parts += [ClassConfusion(), UnlistedObjects()]
     if any(sensor.range_outlier_probability for sensor in sensors):

@@ -85,13 +85,19 @@ def test_a_recording_gives_the_same_tracks_live_as_offline(rig, repository, reco
         values = {field: getattr(message, field) for field in fields}
         scans.publish(LaserScan(header=header_at(time, "laser"), ranges=message.ranges, **values))
 
-    # The first scan goes round until both nodes are linked up. It comes out once.
+    # The first scan goes round until both nodes are linked up. It comes out once, and that may be
+    # before this test is linked up, so the tracker's complaint about the repeats counts too.
+    def arrived():
+        return heard or "repeated stamp" in rig.processes[-1].output
+
     start = stamp_seconds(recorded[0].header.stamp)
-    rig.until(lambda: heard, lambda: send(recorded[0], start))
+    rig.until(arrived, lambda: send(recorded[0], start))
+    rig.until(lambda: rig.probe.count_publishers("tracks"))
+    rig.status("/tracker")
     for message in recorded[1:]:
         time = stamp_seconds(message.header.stamp)
         send(message, time)
-        rig.until(lambda time=time: stamp_seconds(heard[-1].header.stamp) > time - 0.01)
+        rig.until(lambda time=time: heard and stamp_seconds(heard[-1].header.stamp) > time - 0.01)
 
     config = load_config(example)
     offline = next(e for e in track_scans(read_bag(bag, config), config) if e.time > time - 0.01)
