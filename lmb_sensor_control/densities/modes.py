@@ -44,9 +44,11 @@ def predicted(
 
 def forecast_of(densities: Densities, existence: FloatArray, motion: MotionModel) -> Forecast:
     """The tracks as they are now, with one Gaussian for each mode."""
-    switches = isinstance(motion, SwitchingModel)
-    if switches and isinstance(densities, _WITH_MODES) and densities.modes is not None:
-        assert isinstance(motion, SwitchingModel)
+    if (
+        isinstance(motion, SwitchingModel)
+        and isinstance(densities, _WITH_MODES)
+        and densities.modes is not None
+    ):
         return Forecast(motion, existence, *densities.by_mode(len(motion.modes)))
     return Forecast.of_gaussians(motion, existence, *densities.moments())
 

@@ -47,6 +47,11 @@ class Tracks:
         return self.densities.moments()[0][:, :2]
 
     @property
+    def real(self) -> FloatArray:
+        """The probability (tracks,) that each track exists and is no ghost, echo or lookalike."""
+        return self.existence * self.attributes.genuine
+
+    @property
     def notes(self) -> TrackAttributes:
         """The `attributes`, under the name by which users' own filters pass them on."""
         return self.attributes

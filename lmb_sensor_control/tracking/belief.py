@@ -36,7 +36,7 @@ class Belief:
     @property
     def real(self) -> FloatArray:
         """The probability (tracks,) that each track exists and is neither ghost nor lookalike."""
-        return self.tracks.existence * self.tracks.attributes.genuine
+        return self.tracks.real
 
     def forecast(self, motion: MotionParameters) -> Forecast:
         """Return the tracks mode by mode, to be predicted with the learned stay time."""

@@ -50,7 +50,7 @@ def confirmed(tracks: Tracks, report: ReportParameters) -> BoolArray:
 
     What counts is the probability that a track exists and is neither a ghost nor a lookalike.
     """
-    real = tracks.existence * tracks.attributes.genuine
+    real = tracks.real
     held = tracks.attributes.confirmed & (tracks.labels > 0) & (real > report.drop_existence)
     return held | (real > report.confirm_existence)
 

@@ -294,8 +294,8 @@ class Tracker:
         tracks, zones = self._tracks, self._config.zones
         rows = where_true(tracks.attributes.confirmed)
         rows = rows[tracks.labels[rows].argsort()]
-        densities, real = tracks.densities.take(rows), tracks.existence * tracks.attributes.genuine
-        shown, means, spreads = reported_states(densities, real[rows], self._config.report)
+        densities, real = tracks.densities.take(rows), tracks.real[rows]
+        shown, means, spreads = reported_states(densities, real, self._config.report)
         if zones:
             shown &= ~in_zones(zones.values(), means[:, POSITION])
         kept = where_true(shown)

@@ -64,7 +64,7 @@ class Echoes(Extension):
         suspect = (tracks.attributes.echo > 0.5)[terms.track]
         if not suspect.any():
             return None
-        fit = terms.likelihood * (tracks.existence * tracks.attributes.genuine)[terms.track]
+        fit = terms.likelihood * (tracks.real)[terms.track]
         best, claim = np.zeros(len(tracks)), np.zeros(len(step.scan.polar))
         np.maximum.at(best, terms.track, fit)
         np.maximum.at(claim, terms.measurement, fit * (~suspect & (fit == best[terms.track])))

@@ -25,7 +25,7 @@ class GroupSizes(Extension):
         scan, tracks = step.scan, step.updated
         if scan.counts is None:
             return
-        real = tracks.existence * tracks.attributes.genuine * tracks.attributes.confirmed
+        real = tracks.real * tracks.attributes.confirmed
         true = np.bincount(step.fed + 1, real, len(scan.counts) + 1)[1:]
         self.state.setdefault(step.raw.sensor_id, ReturnCounts()).add(
             scan.counts,

@@ -149,7 +149,7 @@ class UndetectedPeople(Extension):
         tracks = tracks.take(where_true(tracks.attributes.unseen_time <= _LATELY))
         now = forecast_of(tracks.densities, tracks.existence, step.motion)
         positions, stands = now.moments()[0][:, :2], now.weights[:, STANDING]
-        seen = tracks.existence * tracks.attributes.genuine * seconds
+        seen = tracks.real * seconds
         seen *= step.scan.sensor.detection_probability(step.scan.pose, positions)
         self._usual.count(window, seconds * detection, positions, seen * [stands, 1 - stands])
 
